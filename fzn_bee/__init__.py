@@ -1,0 +1,1 @@
+"""A MiniZinc backend: Boolean equi-propagation in front of a SAT solver."""

@@ -1,0 +1,1 @@
+"""Immutable records of variables, constraints and the goal, and the options."""

@@ -1,0 +1,53 @@
+"""Everything that a user can choose, and every threshold with its reason."""
+
+from typing import Literal, NamedTuple
+
+
+class Tuning(NamedTuple):
+    """Thresholds. Answers never depend on them, so tests force each to both extremes."""
+
+    order_values: int = 5000
+    """Integers with more values get binary digits: a difference costs a clause a value."""
+    sum_clauses: int = 60_000
+    """A sum that needs more in unary form goes to adders, which propagate less."""
+    objective_clauses: int = 600_000
+    """The same for the objective, whose propagation drives the whole search."""
+    pairwise_literals: int = 8
+    """A longer at-most-one takes auxiliary variables in place of a clause a pair."""
+    product_pairs: int = 4096
+    """A product of more pairs of values is shifted and added."""
+    schedule_clauses: int = 2_000_000
+    """A resource that needs more, time by time, is checked at the tasks' starts instead."""
+    circuit_triangles: int = 400_000
+    """Past this, positions exclude subtours in place of vertex elimination."""
+    comfortable_clauses: int = 3_000_000
+    """Past this, all the limits above shrink: a million clauses cost about two seconds."""
+    portion_clauses: int = 20_000
+    """Complete equi-propagation leaves a larger portion to the rules; 0 is no limit."""
+    recover: bool = True
+    """Whether to look for cliques of disequalities and for at-most-one groups in sums."""
+
+
+class Options(NamedTuple):
+    """How to compile and search."""
+
+    solutions: int | None = 1
+    """How many solutions of a satisfaction problem to find; None for all."""
+    all_optimal: bool = False
+    """After proving an optimum, list every other solution that reaches it."""
+    time_limit: float | None = None
+    """In seconds."""
+    seed: int = 0
+    workers: int = 1
+    simplify: Literal["none", "rules", "sat", "bdd"] = "rules"
+    portions: Literal["single", "grouped"] = "grouped"
+    sums: Literal["hybrid", "totalizer", "merger"] = "hybrid"
+    all_different: Literal["dual", "order"] = "dual"
+    engine: Literal["cadical", "kissat", "cryptominisat"] = "cadical"
+    int_limit: int = 2**31 - 1
+    """How far beyond the model's own numbers an unbounded integer is taken to range."""
+    max_clauses: int | None = None
+    """Refuse a larger formula; None for what fits this machine's memory."""
+    without: frozenset[str] = frozenset()
+    """Search techniques to leave out, by name, for measuring what each is worth."""
+    tuning: Tuning = Tuning()

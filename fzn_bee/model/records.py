@@ -1,0 +1,94 @@
+"""The model as read. Nothing changes it, so it can be compiled many times and pickled.
+
+A variable is its index in `Model.variables`. Booleans take the values 0 and 1, and a
+constant in a variable's position is a variable with one value.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+Domain = tuple[tuple[int, int], ...]
+"""Inclusive ranges: ascending, none empty, no two touching."""
+
+Restrictions = Mapping[int, tuple[int, int]]
+"""Further inclusive bounds, by variable."""
+
+INFINITY = 1 << 256
+"""Stands for a missing bound. No product of 64-bit values in a model comes near it."""
+
+UNBOUNDED: Domain = ((-INFINITY, INFINITY),)
+BOOLEAN: Domain = ((0, 1),)
+
+
+def interval(low: int, high: int) -> Domain:
+    """The domain `low..high`, which may be empty."""
+    return ((low, high),) if low <= high else ()
+
+
+def domain_of(values: Iterable[int]) -> Domain:
+    """The domain that holds exactly these values."""
+    return union((value, value) for value in values)
+
+
+def union(ranges: Iterable[tuple[int, int]]) -> Domain:
+    """The domain that covers these ranges, which may overlap or be empty."""
+    merged: list[tuple[int, int]] = []
+    for low, high in sorted(ranges):
+        if low > high:
+            continue
+        if merged and low <= merged[-1][1] + 1:
+            merged[-1] = merged[-1][0], max(high, merged[-1][1])
+        else:
+            merged.append((low, high))
+    return tuple(merged)
+
+
+class Variable(NamedTuple):
+    """A Boolean or integer variable. Constants have no name."""
+
+    name: str
+    domain: Domain
+    boolean: bool = False
+    introduced: bool = False
+    """Made by flattening or by a front end, rather than declared by the modeller."""
+
+
+class Constraint(NamedTuple):
+    """A call of one of `signatures.SIGNATURES`, and where it came from."""
+
+    name: str
+    args: tuple[Any, ...]
+    line: int = 0
+    """Its line in the file that was read."""
+    defines: int = -1
+    """The variable that it is said to define, if any. Only ever a hint."""
+    label: str = ""
+    """The name that the modeller gave it."""
+    path: str = ""
+    """Its place in the MiniZinc source, as MiniZinc's `mzn_path` annotation has it."""
+
+
+class Branching(NamedTuple):
+    """One `int_search` or `bool_search`, in MiniZinc's words."""
+
+    variables: tuple[int, ...]
+    select: str = "input_order"
+    choose: str = "indomain_min"
+
+
+class Model(NamedTuple):
+    """A whole problem."""
+
+    variables: tuple[Variable, ...]
+    constraints: tuple[Constraint, ...]
+    outputs: tuple[int, ...] = ()
+    """Two solutions are the same if they agree on these."""
+    objective: int | None = None
+    maximize: bool = False
+    search: tuple[Branching, ...] = ()
+    warm_start: tuple[tuple[int, int], ...] = ()
+    """Pairs of a variable and its suggested value."""
+    split: tuple[int, ...] = ()
+    """Variables on which to split into cubes."""
+    portions: tuple[tuple[int, ...], ...] = ()
+    """Groups of constraints, by index, that complete equi-propagation takes together."""

@@ -1,0 +1,70 @@
+"""What a search reports, and the link over which a worker reports it."""
+
+from collections.abc import Sequence
+from enum import Enum
+from typing import NamedTuple, Protocol
+
+
+class Status(Enum):
+    """How a search ended."""
+
+    COMPLETE = "complete"
+    """The optimum is proved, or every solution has been listed."""
+    SATISFIED = "satisfied"
+    """There are solutions, and there may be more or better ones."""
+    UNSATISFIABLE = "unsatisfiable"
+    UNKNOWN = "unknown"
+
+
+class Solution(NamedTuple):
+    """A value for every variable of the model, checked against every constraint."""
+
+    values: Sequence[int]
+    objective: int | None
+    strategy: str
+
+
+class Bound(NamedTuple):
+    """No solution has a better objective than this."""
+
+    value: int
+
+
+class Phase(NamedTuple):
+    """What the search is doing now, in a word or two."""
+
+    name: str
+
+
+class Statistics(NamedTuple):
+    """New values of some statistics, under the names that `-s` prints."""
+
+    values: dict[str, int | float | str]
+
+
+class Caution(NamedTuple):
+    """Something that the user must know in order to read the answer correctly."""
+
+    message: str
+
+
+class Finished(NamedTuple):
+    """The last event of a search."""
+
+    status: Status
+
+
+Event = Solution | Bound | Phase | Statistics | Caution | Finished
+
+
+class Link(Protocol):
+    """A worker's connection to whatever supervises it."""
+
+    def emit(self, event: Event) -> None:
+        """Report an event."""
+
+    def poll(self) -> list[Solution | Bound]:
+        """What other workers have found since the last call. Never blocks.
+
+        Raises, to end the search, when nobody wants its result any more.
+        """
