@@ -1,0 +1,1 @@
+"""Plain evaluators of the model's constraints, which share no code with the encoders."""
