@@ -1,0 +1,1 @@
+"""FlatZinc in, as text or JSON, and the solution protocol out."""

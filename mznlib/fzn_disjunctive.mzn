@@ -1,0 +1,5 @@
+include "bee_natives.mzn";
+
+predicate fzn_disjunctive(array [int] of var int: start, array [int] of var int: duration) =
+  forall (d in duration) (d >= 0) /\
+  if length(start) <= 1 then true else bee_disjunctive(start, duration) endif;
