@@ -1,0 +1,1 @@
+"""The commands: flags, signals, standard output, exit codes and solver registration."""

@@ -1,0 +1,150 @@
+"""Turns a search's events into output, in whichever format a writer gives."""
+
+import argparse
+import sys
+import time
+from collections.abc import Mapping
+from typing import Protocol
+
+from fzn_bee.cli.progress import Progress, tell
+from fzn_bee.model.errors import BeeError
+from fzn_bee.model.records import Model
+from fzn_bee.search.events import (
+    Bound,
+    Caution,
+    Event,
+    Finished,
+    Phase,
+    Solution,
+    Statistics,
+    Status,
+)
+
+Values = dict[str, int | float | str]
+
+
+class Writer(Protocol):
+    """A file format's way of writing answers. Each text is whole lines, or empty."""
+
+    def solution(self, solution: Solution) -> str: ...
+
+    def status(self, status: Status) -> str: ...
+
+    def statistics(self, values: Mapping[str, int | float | str]) -> str: ...
+
+
+class Report:
+    """The output of one run. Holds back the best solution unless each is wanted."""
+
+    def __init__(self, program: str, arguments: argparse.Namespace, started: float) -> None:
+        self.progress = Progress(started, arguments.verbose)
+        self._program = program
+        self._started = self._compiled = started
+        self._with_statistics: bool = arguments.statistics
+        self._each: bool = arguments.all or arguments.intermediate
+        self._ties: bool = arguments.all_optimal
+        self._writer: Writer | None = None
+        self._held: Solution | None = None
+        self._values: Values = {}
+        self._closed = False
+
+    def begin(self, model: Model, writer: Writer) -> None:
+        """Note that the model has been read."""
+        self._writer = writer
+        self.progress.phase = "compiling"
+        if self._with_statistics:
+            kinds = [variable.boolean for variable in model.variables if variable.name]
+            self._values = {
+                "variables": len(kinds),
+                "intVariables": kinds.count(False),
+                "boolVariables": kinds.count(True),
+                "constraints": len(model.constraints),
+            }
+
+    def handle(self, event: Event) -> None:
+        """Print or record one event."""
+        match event:
+            case Solution():
+                self._solution(event)
+            case Bound():
+                self.progress.bound = self._values["objectiveBound"] = event.value
+            case Phase():
+                self.progress.phase = event.name
+            case Statistics():
+                self._statistics(event.values)
+            case Caution():
+                earlier = self._values.get("warning")
+                self._values["warning"] = (f"{earlier}\n" if earlier else "") + event.message
+                self.progress.erase()
+                tell(f"{self._program}: warning: {event.message}\n")
+            case Finished():
+                self.close(event.status)
+
+    def interrupt(self) -> None:
+        """End the output of a run that was stopped from outside."""
+        self.close(Status.SATISFIED if self.progress.solutions else Status.UNKNOWN)
+
+    def close(self, status: Status | None = None) -> None:
+        """Print what is held back, the status if there is one, and the statistics, once."""
+        if self._closed:
+            return
+        self._closed = True
+        if status is Status.COMPLETE and self.progress.objective is not None:
+            self.handle(Bound(self.progress.objective))
+        if status is not None:
+            self.progress.phase = status.value
+        self.progress.refresh(at_once=True)
+        self.progress.erase()
+        if self._writer:
+            self._release()
+            self._print(self._writer.status(status) if status else "")
+            self._print_statistics({**self._values, **self._timing()})
+
+    def _solution(self, solution: Solution) -> None:
+        tied = self._ties and solution.objective == self.progress.objective
+        if tied:
+            self._release()
+        self._held = solution
+        self.progress.solutions += 1
+        self._values.update(solutions=self.progress.solutions, strategy=solution.strategy)
+        if solution.objective is None:
+            self._release()
+            return
+        self.progress.objective = self._values["objective"] = solution.objective
+        self.progress.refresh(at_once=True)
+        if self._each or tied:
+            names = ("objective", "objectiveBound", "strategy")
+            found = {name: self._values[name] for name in names if name in self._values}
+            self._print_statistics({**found, **self._timing()})
+            self._release()
+
+    def _statistics(self, values: Values) -> None:
+        self._values.update(values)
+        if "satClauses" in values and "initTime" not in self._values:
+            self._compiled = time.monotonic()
+            self._values["initTime"] = self._compiled - self._started
+            self._print_statistics(self._values)
+
+    def _timing(self) -> Values:
+        compiled = "initTime" in self._values
+        return {"solveTime": time.monotonic() - self._compiled} if compiled else {}
+
+    def _release(self) -> None:
+        if self._held and self._writer:
+            solution, self._held = self._held, None
+            self._print(self._writer.solution(solution))
+
+    def _print_statistics(self, values: Values) -> None:
+        if self._with_statistics and self._writer:
+            self._print(self._writer.statistics(values))
+
+    def _print(self, text: str) -> None:
+        self.progress.erase()
+        try:
+            sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
+            sys.stdout.buffer.flush()
+        except OSError as error:
+            self._writer = None
+            if isinstance(error, BrokenPipeError):
+                raise
+            raise BeeError(f"cannot write the answer: {error.strerror}") from None

@@ -1,0 +1,85 @@
+"""The run that every file format shares: read, search, print, and exit."""
+
+import argparse
+import gc
+import os
+import sys
+import time
+from collections.abc import Callable, Generator
+from contextlib import closing, suppress
+from typing import NoReturn
+
+from fzn_bee.cli.flags import options_for
+from fzn_bee.cli.progress import tell
+from fzn_bee.cli.report import Report, Writer
+from fzn_bee.cli.watch import Stopped, Watch
+from fzn_bee.model.options import Options
+from fzn_bee.model.records import Model
+from fzn_bee.search.events import Event
+from fzn_bee.search.jobs import as_bee_error
+from fzn_bee.search.supervisor import solve
+
+Events = Generator[Event, None, None]
+Search = Callable[[Model, Options, argparse.Namespace], Events]
+
+
+def chosen_search(model: Model, options: Options, arguments: argparse.Namespace) -> Events:
+    """The events of whichever kind of run the flags ask for."""
+    if arguments.dimacs:
+        from fzn_bee.search.dimacs import export
+
+        return export(model, options, arguments.dimacs)
+    return solve(model, options)
+
+
+def run(
+    program: str,
+    arguments: argparse.Namespace,
+    load: Callable[[], tuple[Model, Writer]],
+    search: Search = chosen_search,
+) -> NoReturn:
+    """Load a model, search, print the answers and end the process.
+
+    `arguments` come from a `flags.Parser`. The exit code is 0 whatever the answer, also
+    after a signal, and 1 after an error.
+    """
+    gc.disable()  # A model is millions of objects with no cycles.
+    started = time.monotonic() - time.process_time()  # Start-up only computes.
+    report = Report(program, arguments, started)
+    code = 0
+    try:
+        with Watch(report.interrupt, report.progress.refresh) as watch:
+            deadline = watch.deadline = arguments.time_limit and started + arguments.time_limit
+            model, writer = load()
+            watch.deadline = None  # From here the search keeps the time.
+            report.begin(model, writer)
+            gc.freeze()
+            gc.enable()
+            options = options_for(model, arguments)
+            if deadline:
+                options = options._replace(time_limit=max(0.0, deadline - time.monotonic()))
+            with closing(search(model, options, arguments)) as events:
+                for event in events:
+                    with watch.held():
+                        report.handle(event)
+        report.close()
+    except Stopped:
+        pass
+    except BrokenPipeError:
+        code = 1
+    except Exception as error:
+        with suppress(Exception, Stopped):
+            report.close()
+        code = complain(program, error, arguments.verbose)
+    with suppress(OSError):
+        sys.stderr.flush()
+    os._exit(code)  # Freeing a large model object by object would take seconds.
+
+
+def complain(program: str, error: Exception, verbose: bool = False) -> int:
+    """Print an error's message, with any traceback if verbose. Returns the exit code."""
+    fault = as_bee_error(error)
+    tell(f"{program}: error: {fault}\n")
+    if verbose:
+        tell("".join(getattr(fault, "__notes__", ())))
+    return 1
