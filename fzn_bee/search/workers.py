@@ -10,7 +10,7 @@ The parent never blocks on a worker, however long that goes without reading.
 
 import selectors
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from typing import Any, Self
 
 from fzn_bee.search.channel import Inbox, Outbox, pack
@@ -121,3 +121,16 @@ class Workers:
         self.running.remove(worker)
         self._selector.unregister(worker.process.connection)
         return worker.process.reap()
+
+
+def run_job(job: Job, time_limit: float | None) -> Generator[Any, None, Any]:
+    """Yield what one job emits and return its result, or None if the time runs out."""
+    with Workers(time_limit) as workers:
+        workers.start(job)
+        for _, message in workers.messages():
+            if isinstance(message, Failed):
+                raise message.error
+            if isinstance(message, Returned):
+                return message.value
+            yield message
+    return None
