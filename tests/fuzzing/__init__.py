@@ -1,0 +1,1 @@
+"""Seeded random models, the oracles that judge the solver on them, and `make fuzz`."""

@@ -1,0 +1,144 @@
+"""Groups of constraints as flattening leaves them, which the compiler treats specially."""
+
+from itertools import combinations
+
+from fzn_bee.model.signatures import GATES, REIFIABLE
+from tests.fuzzing.builtin_builders import BUILTIN_BUILDERS, Builder, conclude, weights_for
+from tests.fuzzing.draft import Draft
+from tests.fuzzing.functions import FUNCTIONS, dot, result_position
+from tests.fuzzing.global_builders import distinct_integers
+
+
+def define_sum(draft: Draft, variables: list[int]) -> int | None:
+    """A variable that equals a random linear form of these."""
+    weights, offset = weights_for(draft, variables), draft.rng.choice((0, 0, 1, -3))
+    total = draft.result(lambda value_of: dot(weights, [*map(value_of, variables)]) + offset)
+    if total is not None:
+        sign = draft.rng.choice((1, -1))
+        signed = [sign * weight for weight in (*weights, -1)]
+        draft.post("int_lin_eq", signed, [*variables, total], -sign * offset, defines=total)
+    return total
+
+
+def _use_in_sum(draft: Draft, booleans: list[int]) -> None:
+    terms = [draft.integer() for _ in range(draft.rng.randrange(3))]
+    for boolean in booleans:
+        conclude(draft, "bool2int", [boolean])
+        terms.append(draft.constraints[-1].args[1])
+    draft.rng.shuffle(terms)
+    if draft.chance(0.5):
+        define_sum(draft, terms)
+    else:
+        weights = weights_for(draft, terms)
+        draft.post("int_lin_le", weights, terms, dot(weights, draft.values(terms)) + draft.slack())
+
+
+def _last_result(draft: Draft, name: str) -> int:
+    BUILTIN_BUILDERS[name](draft)
+    return draft.constraints[-1].args[-1]
+
+
+def _clique(draft: Draft) -> None:
+    for x, y in combinations(distinct_integers(draft), 2):
+        if draft.chance(0.5):
+            draft.post("int_ne", x, y)
+        elif draft.chance(0.9):
+            draft.post("int_lin_ne", [1, -1], [x, y], 0)
+
+
+def _at_most_one(draft: Draft) -> None:
+    count = draft.length(2)
+    chosen = draft.rng.randint(0, count)
+    group = [draft.boolean(place == chosen) for place in range(count)]
+    if draft.chance(0.3):
+        for pair in combinations(group, 2):
+            draft.post("bool_clause", [], list(pair))
+    else:
+        exact = chosen < count and draft.chance(0.5)
+        draft.post("int_lin_eq" if exact else "int_lin_le", [1] * count, group, 1)
+    _use_in_sum(draft, group + group[: draft.chance(0.2)])
+
+
+def _tests_of_one_integer(draft: Draft) -> None:
+    x, tests = draft.integer(), []
+    for _ in range(draft.length(1)):
+        name = draft.rng.choice(("int_eq_reif", "int_eq_reif", "int_ne_reif", "int_le_reif"))
+        conclude(draft, name, [x, draft.constant(draft.some_value(x))])
+        tests.append(draft.constraints[-1].args[-1])
+    _use_in_sum(draft, tests)
+
+
+def _count(draft: Draft) -> None:
+    variables, tests = draft.integers(1), []
+    value = draft.constant(draft.some_value(variables[0]))
+    for x in variables:
+        conclude(draft, "int_eq_reif", [x, value])
+        tests.append(draft.constraints[-1].args[-1])
+    _use_in_sum(draft, tests)
+
+
+def _logic(draft: Draft) -> None:
+    """Comparisons that feed gates, which feed a clause or a sum."""
+    rng = draft.rng
+    forms = rng.choice((("_reif",), ("_reif", "_imp")))
+    names = [name + form for name in REIFIABLE if name.startswith("int") for form in forms]
+    pool = [_last_result(draft, rng.choice(names)) for _ in range(rng.randint(2, 4))]
+    for _ in range(rng.randrange(4)):
+        name, inputs = rng.choice([*GATES, "bool_eq_reif", "bool_le_reif"]), rng.choices(pool, k=2)
+        conclude(draft, name, [inputs] if name.startswith("array") else inputs)
+        pool.append(draft.constraints[-1].args[-1])
+    used = pool[-rng.randint(1, 3) :]
+    if draft.chance(0.5):
+        _use_in_sum(draft, used)
+    else:
+        signs = [draft.planted[used[0]], *(rng.randrange(2) for _ in used[1:])]
+        sides = [[b for b, sign in zip(used, signs, strict=True) if sign == s] for s in (1, 0)]
+        draft.post("bool_clause", *sides)
+
+
+def _differences(draft: Draft) -> None:
+    """Precedences, which may form cycles."""
+    variables = draft.integers(2)
+    for _ in variables:
+        pair = draft.rng.sample(variables, 2)
+        gap = dot((1, -1), draft.values(pair)) + draft.slack()
+        if abs(gap) < 2**62:
+            draft.post("int_lin_le", [1, -1], pair, gap)
+
+
+def _duplicate(draft: Draft) -> None:
+    """An earlier constraint again, with a result of its own if it has one."""
+    if not draft.constraints:
+        return
+    name, args, *_ = draft.rng.choice(draft.constraints)
+    if name in FUNCTIONS or name in GATES or name.endswith(("_reif", "_imp")):
+        inputs = list(args)
+        del inputs[result_position(name)]
+        if name.endswith("_imp") and name[:-4] in REIFIABLE and draft.chance(0.5):
+            name = name[:-4] + "_reif"
+        conclude(draft, name, inputs)
+    elif name.startswith("int_lin"):
+        define_sum(draft, list(args[1]))
+    else:
+        draft.post(name, *args)
+
+
+def _view(draft: Draft) -> None:
+    define_sum(draft, [draft.integer()])
+
+
+def _sum(draft: Draft) -> None:
+    define_sum(draft, draft.integers())
+
+
+MOTIFS: dict[str, Builder] = {
+    "clique": _clique,
+    "at_most_one": _at_most_one,
+    "tests_of_one_integer": _tests_of_one_integer,
+    "count": _count,
+    "logic": _logic,
+    "differences": _differences,
+    "duplicate": _duplicate,
+    "view": _view,
+    "sum": _sum,
+}

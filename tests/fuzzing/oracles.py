@@ -1,0 +1,175 @@
+"""Judges the solver on a case. A wrong answer is an AssertionError that says what was wrong."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from random import Random
+
+from fzn_bee.check.builtins import contains
+from fzn_bee.check.solution import violation
+from fzn_bee.compiler.pipeline import compile_model, simplified
+from fzn_bee.model.errors import TooLargeError
+from fzn_bee.model.options import Options
+from fzn_bee.model.records import Model, Restrictions
+from fzn_bee.sat.engines import open_engine
+from fzn_bee.search.events import Bound, Event, Solution, Status
+from fzn_bee.search.worker import run
+from tests.fuzzing.brute_force import UndecidedError, all_solutions
+from tests.fuzzing.cases import Case
+
+PLANTED_CLAUSES = 400_000
+PLANTED_CONFLICTS = 5_000
+PLANTED_STEPS = 25
+
+
+class _EnoughError(Exception):
+    """Ends a search that has used its steps."""
+
+
+class Recorder:
+    """A link that keeps the solutions and bounds, and may end the search after some steps."""
+
+    def __init__(self, steps: float = float("inf")) -> None:
+        self.solutions: list[Solution] = []
+        self.bounds: list[int] = []
+        self._steps = steps
+
+    def emit(self, event: Event) -> None:
+        if isinstance(event, Solution):
+            self.solutions.append(event._replace(values=tuple(event.values)))
+        elif isinstance(event, Bound):
+            self.bounds.append(event.value)
+
+    def poll(self) -> list[Solution | Bound]:
+        self._steps -= 1
+        if self._steps < 0:
+            raise _EnoughError
+        return []
+
+
+def judge(case: Case) -> None:
+    """Raises AssertionError on a wrong answer, and UndecidedError if there is no telling."""
+    if case.planted is None:
+        _match_brute_force(case.model, case.options)
+        return
+    if violation(case.model, case.planted):
+        raise UndecidedError
+    options = case.options._replace(max_clauses=PLANTED_CLAUSES)
+    try:
+        for restrictions in (None, _around(case.planted, Random(options.seed))):
+            _survive_simplification(case.model, options, case.planted, restrictions)
+            _satisfy_formula(case.model, options, case.planted, restrictions)
+        _survive_search(case.model, options, case.planted)
+    except TooLargeError as error:
+        raise UndecidedError from error
+
+
+def _shown(model: Model, values: Sequence[int]) -> tuple[int, ...]:
+    return tuple(values[variable] for variable in model.outputs)
+
+
+def _cost(model: Model, objective: int) -> int:
+    return -objective if model.maximize else objective
+
+
+def _search(model: Model, options: Options, link: Recorder) -> Status | None:
+    """Runs one of the portfolio's members, and checks each solution. None if cut short."""
+    try:
+        status = run(model, options, link, rank=options.seed % 8 if options.seed >= 50 else 0)
+    except _EnoughError:
+        status = None
+    for values, objective, _ in link.solutions:
+        assert not violation(model, values), f"not a solution: {violation(model, values)}"
+        actual = None if model.objective is None else values[model.objective]
+        assert objective == actual, f"misreported objective: {objective} for {actual}"
+    return status
+
+
+def _match_brute_force(model: Model, options: Options) -> None:
+    expected, link = all_solutions(model), Recorder()
+    status = _search(model, options, link)
+    if not expected:
+        assert status is Status.UNSATISFIABLE, f"no refutation: {status}"
+        return
+    assert link.solutions, f"no solution: {status}, though {expected[0]} is one"
+    found = [solution.values for solution in link.solutions]
+    wanted = options.solutions
+    if model.objective is not None:
+        costs = [_cost(model, values[model.objective]) for values in found]
+        best = min(_cost(model, values[model.objective]) for values in expected)
+        assert status is Status.COMPLETE, f"no proof: {status}"
+        assert costs[-1] == best, f"false optimum: cost {costs[-1]} for {best}"
+        assert all(_cost(model, bound) <= best for bound in link.bounds), "false bound"
+        improving = costs[: costs.index(best) + 1]
+        assert all(old > new for old, new in pairwise(improving)), f"no improvement: {costs}"
+        found = found[len(improving) - 1 :]
+        expected = [row for row in expected if _cost(model, row[model.objective]) == best]
+        wanted = None if options.all_optimal else 1
+    listed, possible = [_shown(model, row) for row in found], {_shown(model, r) for r in expected}
+    assert len(set(listed)) == len(listed), "repeated solution"
+    assert set(listed) <= possible, f"extra solution: {set(listed) - possible}"
+    due = min(len(possible), wanted or len(possible))
+    assert len(listed) == due, f"wrong count: {len(listed)} solutions for {due}"
+    if wanted is None or wanted > len(possible):
+        assert status is Status.COMPLETE, f"not complete: {status}"
+    elif model.objective is None and wanted < len(possible):
+        assert status is Status.SATISFIED, f"falsely complete: {status}"
+
+
+def _around(planted: Sequence[int], rng: Random) -> Restrictions:
+    """Tight bounds on some of the variables, which set off long chains of deductions."""
+    share, reach = rng.choice((0.2, 0.5, 0.9)), rng.choice((0, 0, 3))
+    return {
+        variable: (value - rng.randint(0, reach), value + rng.randint(0, reach))
+        for variable, value in enumerate(planted)
+        if rng.random() < share
+    }
+
+
+def _survive_simplification(
+    model: Model, options: Options, planted: Sequence[int], restrictions: Restrictions | None
+) -> None:
+    problem = simplified(model, options, restrictions)
+    assert problem is not None, "refuted by simplification"
+    for variable, value in enumerate(planted):
+        assert contains(problem.domain(variable), value), f"value removed: x{variable} = {value}"
+
+
+def _satisfy_formula(
+    model: Model, options: Options, planted: Sequence[int], restrictions: Restrictions | None
+) -> None:
+    """The planted values satisfy the formula, and values next to them only if they should."""
+    formula = compile_model(model, options, restrictions)
+    assert not formula.refuted, "refuted by encoding"
+    rng = Random(options.seed)
+    trials = [list(planted) for _ in range(6 if planted else 1)]
+    for values in trials[1:]:
+        values[rng.randrange(len(values))] += rng.choice((1, -1))
+    fixings = [
+        [literal for pair in enumerate(values) for literal in formula.fixing(*pair)]
+        for values in trials
+    ]
+    engine = open_engine("cadical", formula.clauses)
+    for values, assumptions in zip(trials, fixings, strict=True):
+        answer = engine.solve(assumptions, PLANTED_CONFLICTS)
+        assert answer is not False or values is not trials[0], "planted solution excluded"
+        if answer:
+            fault = violation(model, formula.decode(engine.model()))
+            assert not fault, f"formula too weak: {fault}"
+
+
+def _survive_search(model: Model, options: Options, planted: Sequence[int]) -> None:
+    link = Recorder(PLANTED_STEPS)
+    # Kissat has no slices, so nothing could stop it on a hard model.
+    engine = "cadical" if options.engine == "kissat" else options.engine
+    bounded = options._replace(solutions=options.solutions or 5, all_optimal=False, engine=engine)
+    status = _search(model, bounded, link)
+    assert status is not Status.UNSATISFIABLE, "falsely unsatisfiable"
+    if model.objective is not None:
+        cost = _cost(model, planted[model.objective])
+        assert all(_cost(model, bound) <= cost for bound in link.bounds), "false bound"
+        if status is Status.COMPLETE:
+            last = link.solutions[-1].values[model.objective]
+            assert _cost(model, last) <= cost, "false optimum"
+    elif status is Status.COMPLETE:
+        listed = [_shown(model, solution.values) for solution in link.solutions]
+        assert _shown(model, planted) in listed, "planted solution not listed"

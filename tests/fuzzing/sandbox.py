@@ -1,0 +1,89 @@
+"""Judges in a child process, so that a hang or a crash is one more finding."""
+
+import multiprocessing
+import sys
+import traceback
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import NamedTuple
+
+from tests.fuzzing.brute_force import UndecidedError
+from tests.fuzzing.cases import Case
+from tests.fuzzing.damage import File, judge_file
+from tests.fuzzing.oracles import judge
+
+MEMORY_BYTES = 2 << 30
+
+
+class Failure(NamedTuple):
+    """Two failures of one kind are probably one fault."""
+
+    kind: str
+    detail: str = ""
+
+
+def failure_of(subject: Case | File) -> Failure | None:
+    """Judge in this process. Raises UndecidedError."""
+    try:
+        judge_file(subject) if isinstance(subject, File) else judge(subject)
+    except UndecidedError:
+        raise
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        if isinstance(error, AssertionError) and Path(frames[-1].filename).parent.name == "fuzzing":
+            return Failure(str(error).split(":")[0], str(error))
+        kind = f"{type(error).__name__} in {Path(frames[-1].filename).name}:{frames[-1].name}"
+        return Failure(kind, "".join(traceback.format_exception(error, limit=-4)).rstrip())
+    return None
+
+
+class Sandbox:
+    """A child process that is replaced whenever it hangs or dies."""
+
+    def __init__(self, patience: float) -> None:
+        self.patience = patience
+        self._start()
+
+    def failure_of(self, subject: Case | File) -> Failure | None:
+        """Raises UndecidedError."""
+        self._pipe.send(subject)
+        try:
+            if self._pipe.poll(self.patience):
+                outcome = self._pipe.recv()
+                if isinstance(outcome, UndecidedError):
+                    raise outcome
+                return outcome
+            failure = Failure("hang", f"no answer in {self.patience} s")
+        except (EOFError, ConnectionError):
+            failure = Failure("crash", "the process died")
+        self.close()
+        self._start()
+        return failure
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.join()
+        self._pipe.close()
+
+    def _start(self) -> None:
+        self._pipe, theirs = multiprocessing.Pipe()
+        self._process = multiprocessing.Process(
+            target=_serve, args=(theirs, self._pipe), daemon=True
+        )
+        self._process.start()
+        theirs.close()
+
+
+def _serve(pipe: Connection, parents_end: Connection) -> None:
+    parents_end.close()
+    if sys.platform == "linux":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_BYTES, MEMORY_BYTES))
+    while True:
+        try:
+            pipe.send(failure_of(pipe.recv()))
+        except UndecidedError as error:
+            pipe.send(error)
+        except (EOFError, KeyboardInterrupt):
+            return
