@@ -62,6 +62,12 @@ class Progress:
             return
         self._shown_at, self._shown_state = now, state
 
+    def close(self) -> None:
+        """Show the last state, and nothing after it."""
+        self.refresh(at_once=True)
+        self._verbose = self._live = False
+        self.erase()
+
     def erase(self) -> None:
         """Clear the live line, to make way for other output."""
         if self._drawn:

@@ -46,7 +46,6 @@ class Report:
         self._writer: Writer | None = None
         self._held: Solution | None = None
         self._values: Values = {}
-        self._closed = False
 
     def begin(self, model: Model, writer: Writer) -> None:
         """Note that the model has been read."""
@@ -86,19 +85,16 @@ class Report:
 
     def close(self, status: Status | None = None) -> None:
         """Print what is held back, the status if there is one, and the statistics, once."""
-        if self._closed:
-            return
-        self._closed = True
         if status is Status.COMPLETE and self.progress.objective is not None:
             self.handle(Bound(self.progress.objective))
         if status is not None:
             self.progress.phase = status.value
-        self.progress.refresh(at_once=True)
-        self.progress.erase()
+        self.progress.close()
         if self._writer:
             self._release()
             self._print(self._writer.status(status) if status else "")
             self._print_statistics({**self._values, **self._timing()})
+            self._writer = None
 
     def _solution(self, solution: Solution) -> None:
         tied = self._ties and solution.objective == self.progress.objective

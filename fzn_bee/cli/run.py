@@ -3,7 +3,6 @@
 import argparse
 import gc
 import os
-import sys
 import time
 from collections.abc import Callable, Generator
 from contextlib import closing, suppress
@@ -71,8 +70,6 @@ def run(
         with suppress(Exception, Stopped):
             report.close()
         code = complain(program, error, arguments.verbose)
-    with suppress(OSError):
-        sys.stderr.flush()
     os._exit(code)  # Freeing a large model object by object would take seconds.
 
 

@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from typing import Self
 
 _TICK_SECONDS = 0.05
+_PATIENCE_SECONDS = 1.0
+"""A second signal after this long means that output is stuck. Sooner, it is only an echo."""
 _SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)
 ]
@@ -20,7 +22,7 @@ class Stopped(BaseException):
 
 
 class Watch:
-    """Calls `on_stop` and raises `Stopped`, in the main thread, at most once.
+    """Calls `on_stop` and raises `Stopped`, in the main thread.
 
     `on_stop` comes before the unwinding because MiniZinc allows only 200 ms, and the system
     can take longer than that to free a killed worker's memory.
@@ -30,7 +32,8 @@ class Watch:
         self.deadline: float | None = None
         """On the monotonic clock."""
         self._on_stop, self._on_tick = on_stop, on_tick
-        self._wanted = self._holding = False
+        self._asked_at: float | None = None
+        self._holding = False
         self._ended = threading.Event()
         self._output = threading.Lock()
 
@@ -51,26 +54,25 @@ class Watch:
         with self._output:
             yield
         self._holding = False
-        if self._wanted:
+        if self._asked_at is not None:
             self._stop()
 
     def _handle(self, number: int, _: object) -> None:
-        if self._wanted:  # Output must be stuck, so a second request is not put off.
+        if self._asked_at is None:
+            self._asked_at = time.monotonic()
+            if not self._holding:
+                self._stop()
+        elif time.monotonic() - self._asked_at > _PATIENCE_SECONDS:
             raise Stopped
-        self._wanted = True
-        if not self._holding:
-            self._stop()
 
     def _stop(self) -> None:
         self._ended.set()
-        for number in _SIGNALS:
-            signal.signal(number, signal.SIG_IGN)
         with self._output:
             self._on_stop()
         raise Stopped
 
     def _watch(self) -> None:
-        while not self._ended.wait(_TICK_SECONDS) and not self._wanted:
+        while not self._ended.wait(_TICK_SECONDS):
             deadline = self.deadline
             if (deadline is not None and time.monotonic() >= deadline) or _reader_has_gone():
                 _thread.interrupt_main(signal.SIGTERM)

@@ -5,6 +5,7 @@ import os
 import selectors
 import socket
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from fzn_bee.model.errors import BeeError
@@ -95,7 +96,8 @@ def as_bee_error(error: Exception) -> BeeError:
 def serve(connection: socket.socket, job: Job | None = None) -> None:
     """Run a job, or else the one that the parent sends, and exit without freeing the heap."""
     try:
-        os.dup2(2, 1)  # Standard output belongs to the parent, whatever an engine prints.
+        with suppress(OSError):  # A windowed host may have neither.
+            os.dup2(2, 1)  # Standard output belongs to the parent, whatever an engine prints.
         gc.freeze()
         gc.set_threshold(_COLLECTOR_THRESHOLD)
         gc.enable()
