@@ -5,3 +5,6 @@ include "nosets.mzn";
 
 % On the solve item: split the search into cubes on these variables.
 annotation bee_split(array [int] of var int: xs);
+
+% Without this overload, nosets.mzn would spell out a constant set value by value, however large.
+predicate set_in_imp(var int: x, set of int: s, var bool: b) = set_in_reif(x, s, b);

@@ -34,6 +34,11 @@ def kind_of(declared: Type) -> str:
     return kind if declared.length is None else kind.upper()
 
 
+def fault_in(predicate: str, error: InputError) -> InputError:
+    """The error, naming the constraint whose arguments caused it."""
+    return InputError(f"{error.cause}, in {predicate}")
+
+
 class Builder:
     """A model in the making. Its errors name no place: the caller knows the line."""
 
@@ -130,7 +135,7 @@ class Builder:
             if name in SHAPES:
                 SHAPES[name](*args)
         except InputError as error:
-            raise InputError(f"{error.cause}, in {name}") from None
+            raise fault_in(name, error) from None
         self.constraints.append(Constraint(name, args, line, *self.origin(item.annotations)))
 
     def origin(self, annotations: list[Expression]) -> tuple[int, str, str]:

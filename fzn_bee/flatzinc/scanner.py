@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from fzn_bee.flatzinc import syntax
-from fzn_bee.flatzinc.builder import Builder, kind_of
+from fzn_bee.flatzinc.builder import Builder, fault_in, kind_of
 from fzn_bee.flatzinc.outputs import Output
 from fzn_bee.flatzinc.shapes import SHAPES
 from fzn_bee.flatzinc.syntax import Call, ConstraintItem, Expression, IntSet, SolveItem, Type
@@ -72,11 +72,8 @@ class Scanner:
         """
         builder = self._builder
         variables, names = builder.symbols.variables, builder.symbols.names
-        add_constraint, predicates, origins = (
-            builder.constraints.append,
-            self._predicates,
-            self._origins,
-        )
+        add_constraint = builder.constraints.append
+        predicates, origins = self._predicates, self._origins
         types, endings = self._variable_types, self._variable_endings
         match_variable, look_up, record = _VARIABLE.match, dict.__getitem__, tuple.__new__
         for number, line in lines:
@@ -87,10 +84,13 @@ class Scanner:
                     name, match_arguments, tables, check = predicates[head]
                     if found := match_arguments(rest):
                         pieces = found.groups()
-                        args = tuple(map(look_up, tables, pieces))
-                        if check:
-                            check(*args)
                         defines, label, path = origins[pieces[-1]]
+                        try:
+                            args = tuple(map(look_up, tables, pieces))
+                            if check:
+                                check(*args)
+                        except InputError as error:
+                            raise fault_in(name, error) from None
                         if defines < 0 and type(defines := names.get(pieces[-2])) is not int:
                             defines = -1
                         fields = name, args, number, defines, label, path
@@ -106,8 +106,10 @@ class Scanner:
                             builder.outputs.append(Output(name, (index,), None))
                         continue
                 self._other(line, number)
-            except (_Declined, InputError):
+            except _Declined:
                 yield number, line
+            except InputError as error:
+                raise InputError(error.cause, number) from None
             if builder.solved:
                 break
         yield from lines

@@ -41,7 +41,7 @@ def _regular(
     states = len(transitions) // symbols
     if min(transitions) < 0 or max(transitions) > states:
         raise InputError(f"a transition leads outside the states 0..{states}")
-    if not all(1 <= low and high <= states for low, high in ((start, start), *accepting)):
+    if not all(low >= 1 and high <= states for low, high in ((start, start), *accepting)):
         raise InputError(f"the start and the accepting states must be within 1..{states}")
 
 

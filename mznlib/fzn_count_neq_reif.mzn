@@ -1,0 +1,4 @@
+include "bee_helpers.mzn";
+
+predicate fzn_count_neq_reif(array [int] of var int: xs, var int: value, var int: n, var bool: b) =
+  b <-> n != sum(bee_matches(xs, value));
