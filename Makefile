@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 SOLVERS := $(abspath $(VENV))/solvers
 
-.PHONY: run test lint minizinc clean
+.PHONY: run test fuzz lint minizinc clean
 
 run: $(VENV)/.installed minizinc
 	@if command -v minizinc >/dev/null; then \
@@ -17,6 +17,10 @@ run: $(VENV)/.installed minizinc
 
 test: $(VENV)/.installed-dev minizinc
 	$(BIN)/python -m pytest -n auto
+
+# For example: make fuzz ARGS='--seconds 3600 --seed 7'
+fuzz: $(VENV)/.installed-dev
+	$(BIN)/python -m tests.fuzzing $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check
