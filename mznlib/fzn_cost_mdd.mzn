@@ -14,6 +14,7 @@ predicate fzn_cost_mdd(array [int] of var int: xs, int: N, array [int] of int: l
     bee_table(
       [node[i - 1], word[i], node[i], paid[i]],
       [[from[e], value, to[e], cost[e]][column]
-       | e in 1..E where level[from[e]] = i, value in label[e] intersect dom(word[i]), column in 1..4]
+       | e in 1..E where level[from[e]] = i, value in label[e] intersect dom(word[i]),
+       column in 1..4]
     )
   );

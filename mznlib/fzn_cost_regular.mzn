@@ -7,7 +7,8 @@ predicate fzn_cost_regular(array [int] of var int: xs, int: Q, int: S, array [in
   let {
     array [int] of var int: word = array1d(xs);
     array [int] of int: steps =
-      [[q, s, d[q, s], cost[q, s]][column] | q in 1..Q, s in 1..S where d[q, s] > 0, column in 1..4];
+      [[q, s, d[q, s], cost[q, s]][column]
+       | q in 1..Q, s in 1..S where d[q, s] > 0, column in 1..4];
     array [0..length(xs)] of var 1..Q: state;
     array [1..length(xs)] of var array2set(array1d(cost)): paid;
   } in

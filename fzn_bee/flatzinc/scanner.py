@@ -107,12 +107,20 @@ class Scanner:
                         continue
                 self._other(line, number)
             except _Declined:
-                yield number, line
+                if not self._respaced(line, number):
+                    yield number, line
             except InputError as error:
                 raise InputError(error.cause, number) from None
             if builder.solved:
                 break
         yield from lines
+
+    def _respaced(self, line: str, number: int) -> bool:
+        """Try again without indentation and tabs, which an editor may have added."""
+        tidy = line.strip(" \t")
+        if '"' not in tidy:
+            tidy = re.sub(r"[ \t]+", " ", tidy)
+        return tidy != line and not list(self.scan(iter([(number, tidy)])))
 
     def _other(self, line: str, number: int) -> None:
         """Take a line that is neither a plain constraint nor a new variable."""

@@ -1,0 +1,5 @@
+include "bee_graphs.mzn";
+
+predicate fzn_dtree(int: N, int: E, array [int] of int: from, array [int] of int: to, var int: root,
+                    array [int] of var bool: ns, array [int] of var bool: es) =
+  bee_tree(from, to, root, ns, es);
