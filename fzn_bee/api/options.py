@@ -1,0 +1,35 @@
+"""Turns a caller's keyword arguments into checked options."""
+
+from collections.abc import Mapping
+from typing import Any, Literal, get_args, get_origin, get_type_hints
+
+from fzn_bee.api.arguments import suggestion
+from fzn_bee.model.options import Options
+
+_SET_BY_METHOD = ("solutions", "all_optimal")
+_LEAST = {"time_limit": 0, "seed": 0, "workers": 1, "int_limit": 1, "max_clauses": 1}
+
+
+def checked_options(given: Mapping[str, Any]) -> Options:
+    """The options with these values. Raises TypeError or ValueError for a wrong one."""
+    types = get_type_hints(Options)
+    known = [name for name in types if name not in _SET_BY_METHOD]
+    for name, value in given.items():
+        if name not in known:
+            raise TypeError(f"unknown option {name}{suggestion(name, known)}")
+        _check(name, value, types[name])
+        if name in _LEAST and value is not None and not value >= _LEAST[name]:
+            raise ValueError(f"{name} must be at least {_LEAST[name]}, not {value!r}")
+    return Options(**given)
+
+
+def _check(name: str, value: Any, expected: Any) -> None:
+    if get_origin(expected) is Literal:
+        if value not in get_args(expected):
+            choices = ", ".join(map(repr, get_args(expected)))
+            raise ValueError(f"{name} must be one of {choices}, not {value!r}")
+        return
+    alternatives = get_args(expected) if type(None) in get_args(expected) else (expected,)
+    classes: tuple[Any, ...] = tuple(get_origin(each) or each for each in alternatives)
+    if not isinstance(value, (*classes, int) if float in classes else classes):
+        raise TypeError(f"{name} must be of type {classes[0].__name__}, not {value!r}")

@@ -1,0 +1,96 @@
+"""What the API gives back: solutions, the result of a search, and a compiled formula."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from fzn_bee.api.builder import Bool, Builder, Handle
+from fzn_bee.model import records
+from fzn_bee.search.events import Status
+
+if TYPE_CHECKING:
+    from fzn_bee.compiler.formula import Formula
+
+
+class Solution:
+    """A checked value for every variable."""
+
+    def __init__(self, builder: Builder, values: Sequence[int]) -> None:
+        self._builder, self._values = builder, values
+
+    def __getitem__(self, key: Any) -> Any:
+        """The value of a variable or literal, or the values of a nested list or dict of them."""
+        if isinstance(key, Handle):
+            if key.builder is not self._builder or key.index >= len(self._values):
+                raise KeyError(f"{key} is not a variable of the model that was solved")
+            value = self._values[key.index]
+            return bool(value) != key.negated if isinstance(key, Bool) else value
+        if isinstance(key, int):
+            return key
+        if isinstance(key, Mapping):
+            return {name: self[item] for name, item in key.items()}
+        if isinstance(key, Iterable) and not isinstance(key, str):
+            return [self[item] for item in key]
+        raise TypeError(f"expected a variable, or a list or dict of them, not {key!r}")
+
+    __iter__ = None  # Python would otherwise iterate for ever, through the constants 0, 1, ...
+
+    def __repr__(self) -> str:
+        shown = (index for index in self._builder.outputs if index < len(self._values))
+        pairs = (f"{self._builder.variables[index].name}={self._values[index]}" for index in shown)
+        return f"Solution({', '.join(pairs)})"
+
+
+@dataclass(frozen=True)
+class Result:
+    """How a search ended. It is true if there is a solution, and `result[x]` reads that."""
+
+    status: Status
+    solution: Solution | None
+    statistics: Mapping[str, int | float | str]
+
+    def __bool__(self) -> bool:
+        return self.solution is not None
+
+    def __getitem__(self, key: Any) -> Any:
+        if self.solution is None:
+            raise LookupError(f"there is no solution to read: the status is {self.status.value}")
+        return self.solution[key]
+
+    __iter__ = None
+
+
+class Cnf:
+    """A compiled model, for any SAT solver, with the way back from its answer."""
+
+    def __init__(self, builder: Builder, model: records.Model, formula: "Formula") -> None:
+        self._builder, self._model, self._formula = builder, model, formula
+
+    @property
+    def clauses(self) -> Sequence[Sequence[int]]:
+        """The clauses, in DIMACS numbering. Variable 1 is the constant true."""
+        return self._formula.clauses
+
+    @property
+    def variable_count(self) -> int:
+        """The highest variable number."""
+        return self._formula.variable_count
+
+    @property
+    def statistics(self) -> Mapping[str, int | float | str]:
+        """The compiler's statistics, under the names that `-s` prints."""
+        return self._formula.statistics()
+
+    def decode(self, literals: Iterable[int]) -> Solution:
+        """The solution that a SAT solver's true literals stand for. Others count as false."""
+        from fzn_bee.check.solution import violation
+
+        true = {1, *literals}
+        assignment = [v if v in true else -v for v in range(1, self.variable_count + 1)]
+        holding = set(assignment)
+        if any(holding.isdisjoint(clause) for clause in self.clauses):
+            raise ValueError("these literals do not satisfy the formula")
+        values = self._formula.decode(assignment)
+        if fault := violation(self._model, values):
+            raise RuntimeError(f"the compiler is at fault: {fault}")
+        return Solution(self._builder, values)
