@@ -137,7 +137,7 @@ def test_rarer_forms_are_read():
     model, outputs = parse(
         "predicate p(array [int,int] of var 1..2: a, var set of int: s, 0.5..1.5: f);\n"
         "float: unused = 1.5e3; int: k = -0x1F; array [1..2] of set of int: s = [{}, 0o7..9,];\n"
-        "array [1..0] of var bool: none :: output_array([1..0,1..3]) = [];\n"
+        "array [1..0] of var set of int: none :: output_array([1..0,1..3]) = [];\n"
         "var -5..5: 'a, b';\n"
         "constraint set_in_imp('a, b', s[2], false) :: domain;\n"
         "constraint set_in(k, 1..infinity);\nsolve :: restart_geometric(1.5, 100) satisfy;"

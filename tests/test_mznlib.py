@@ -2,7 +2,7 @@
 
 import json
 from itertools import combinations, compress, pairwise, product
-from operator import eq, ge, gt, le, lt, ne
+from operator import and_, eq, ge, gt, le, lt, ne, or_
 from typing import NamedTuple
 
 import pytest
@@ -317,6 +317,17 @@ case(
     p=[BOOL] * 3,
     x=D3,
 )
+for name, operation in {"union": or_, "intersect": and_, "diff": gt, "symdiff": ne}.items():
+    case(
+        f"set_{name}",
+        "let { var set of 1..2: s; var set of 2..3: t; var set of 1..3: r } in "
+        f"set_{name}(s, t, r) /\\ p = [1 in s, 2 in s, 2 in t, 3 in t] /\\ "
+        "q = [i in r | i in 1..3]",
+        lambda p, q, apply=operation: q == list(map(apply, [*p[:2], False], [False, *p[2:]])),
+        reifiable=False,
+        p=[BOOL] * 4,
+        q=[BOOL] * 3,
+    )
 case(
     "huge_constant_set",
     "p -> x in 2..2000000000",
@@ -368,7 +379,7 @@ def solutions(command, tmp_path):
         flags = ["--solver", "bee", "-a", "--json-stream", "--output-mode", "json"]
         done = command("minizinc", *flags, model)
         assert done.returncode == 0, done.stdout + done.stderr
-        messages = [json.loads(line) for line in done.stdout.splitlines()]
+        messages = [json.loads(line) for line in done.stdout.splitlines() if line]
         statuses = [each["status"] for each in messages if each["type"] == "status"]
         assert statuses in (["ALL_SOLUTIONS"], ["UNSATISFIABLE"])
         found = [each["output"]["json"] for each in messages if each["type"] == "solution"]

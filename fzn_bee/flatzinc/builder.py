@@ -86,7 +86,8 @@ class Builder:
     def _declare(self, item: Declaration) -> None:
         declared, name, annotations, value = item
         kind = kind_of(declared)
-        if declared.variable and kind in "fSZ":
+        # MiniZinc leaves an empty array of set variables as it is.
+        if declared.variable and kind in "fSZ" and (kind, declared.length) != ("Z", 0):
             raise InputError(NO_FLOATS if kind == "f" else NO_SETS)
         if value is not None:
             held = None if kind == "f" else self.symbols.convert(kind, value)
