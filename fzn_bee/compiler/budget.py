@@ -1,0 +1,104 @@
+"""Count before emitting: smaller encodings for large models, and refusal of hopeless ones."""
+
+import os
+from collections import Counter
+from collections.abc import Sequence
+
+from fzn_bee.constraints.problem import Problem
+from fzn_bee.constraints.template import Template
+from fzn_bee.model.errors import TooLargeError
+from fzn_bee.model.options import Options
+from fzn_bee.model.records import Model
+
+BYTES_PER_CLAUSE = 500
+"""In Python's list and in two engines, with room for learnt clauses."""
+
+CLAUSES_PER_SECOND = 70_000
+"""Of the time limit, so that making and loading them takes about a seventh of it."""
+
+SMALL = 40
+"""No other encoding would save much on a template with fewer clauses."""
+
+
+def clause_limit(options: Options) -> int:
+    """The most clauses that a formula may have."""
+    if options.max_clauses is not None:
+        return options.max_clauses
+    return _memory() // options.workers // BYTES_PER_CLAUSE
+
+
+def _memory() -> int:
+    try:
+        import resource
+
+        cap = resource.getrlimit(resource.RLIMIT_AS)[0]
+        physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (ImportError, ValueError, OSError):
+        return 8 << 30
+    return physical if cap == resource.RLIM_INFINITY else min(cap, physical)
+
+
+def fit(p: Problem) -> tuple[Options, int]:
+    """Options whose thresholds bring the formula nearest to a comfortable size, and that size."""
+    options = p.options
+    target = min(options.tuning.comfortable_clauses, clause_limit(options))
+    if options.time_limit is not None:
+        target = min(target, int(CLAUSES_PER_SECOND * max(options.time_limit, 5)))
+    costs = [template.estimate(options) for template in p.templates]
+    large = [t for t, cost in zip(p.templates, costs, strict=True) if cost > SMALL]
+    small = sum(cost for cost in costs if cost <= SMALL)
+    best = tried = options, sum(costs) + _literal_clauses(p, options)
+    for _ in range(10):
+        if best[1] <= target:
+            break
+        steps = [
+            (step, small + sum(t.estimate(step) for t in large) + _literal_clauses(p, step))
+            for step in _steps(tried[0])
+        ]
+        tried = min(steps, key=lambda step: step[1])
+        if tried[1] > 0.9 * best[1]:  # no one step helps, so take both
+            tried = _steps(steps[0][0])[1], tried[1]
+        else:
+            best = tried
+    return best
+
+
+def _steps(options: Options) -> list[Options]:
+    """Smaller sums, or fewer order-encoded integers."""
+    tuning = options.tuning
+    sums = tuning._replace(
+        sum_clauses=tuning.sum_clauses // 4,
+        schedule_clauses=tuning.schedule_clauses // 2,
+        product_pairs=max(min(tuning.product_pairs, 64), tuning.product_pairs // 2),
+    )
+    order = tuning._replace(
+        order_values=max(min(tuning.order_values, 32), tuning.order_values // 3)
+    )
+    return [options._replace(tuning=sums), options._replace(tuning=order)]
+
+
+def _literal_clauses(p: Problem, options: Options) -> int:
+    limit = options.tuning.order_values
+    return sum((x.width if x.width <= limit else 0) + 3 * len(x.direct) for x in p.roots)
+
+
+def refuse(
+    model: Model, templates: Sequence[Template], options: Options, size: int
+) -> TooLargeError:
+    """The error for a formula of this size, naming the constraints that cost most."""
+    costs: Counter[str] = Counter()
+    heaviest: dict[str, tuple[int, int]] = {}
+    for template in templates:
+        if template.source >= 0:
+            constraint, cost = model.constraints[template.source], template.estimate(options)
+            name = constraint.name.removeprefix("bee_")
+            costs[name] += cost
+            heaviest[name] = max(heaviest.get(name, (0, 0)), (cost, constraint.line))
+    causes = [
+        f"{name} {cost:,}" + (f" (most on line {heaviest[name][1]})" if heaviest[name][1] else "")
+        for name, cost in costs.most_common(3)
+    ]
+    return TooLargeError(
+        f"the model needs about {size:,} clauses, and --max-clauses is {clause_limit(options):,}"
+        + (f"; the costliest constraints are {', '.join(causes)}" if causes else "")
+    )

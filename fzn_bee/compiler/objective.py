@@ -1,0 +1,184 @@
+"""The objective as a linear form to minimise, and the literals that bound it."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from fzn_bee.constraints.linear import Equal
+from fzn_bee.constraints.problem import Problem
+from fzn_bee.core.integers import Int
+from fzn_bee.core.literals import FALSE, TRUE
+from fzn_bee.encoding import sums, totalizers, watchdogs
+from fzn_bee.encoding.adders import Number, digits_at_most
+from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.encoding.ladders import Ladder, pair_at_most
+from fzn_bee.encoding.sums import Terms, extent, normal_form
+from fzn_bee.encoding.totalizers import Shape, Window
+from fzn_bee.encoding.watchdogs import Watchdog
+from fzn_bee.model.records import Model
+
+TREE_PREFERENCE = 5
+"""A totalizer propagates more than a watchdog, and is worth this many times the clauses."""
+
+
+class Goal(NamedTuple):
+    """The cost: the objective, negated if it is to be maximised."""
+
+    cost: Int
+    terms: Terms
+    constant: int
+    unfolded: frozenset[int]
+    """Tags of the roots that `terms` has replaced by their definitions."""
+    parts: Terms
+    """The cost unfolded as far as it goes, for finding cores and costly places."""
+    parts_constant: int
+
+
+def unfold(p: Problem, model: Model, uses: Callable[[int], int], searching: bool) -> Goal | None:
+    """Substitute the sums that exist only to define the objective."""
+    if model.objective is None:
+        return None
+    cost = p.integer(model.objective).view(-1 if model.maximize else 1, 0)
+    equations: dict[Int, list[Equal]] = {}
+    for t in p.templates if p.rules else ():
+        if type(t) is Equal and (t.when, t.unless) == (TRUE, FALSE):
+            for coefficient, x in t.terms:
+                if abs(coefficient) == 1:
+                    equations.setdefault(x, []).append(t)
+
+    def substitute(allowed: Callable[[Int], bool]) -> tuple[Terms, int, dict[Int, Equal]]:
+        terms, constant = normal_form([(1, cost)])
+        used: dict[Int, Equal] = {}
+        for _ in range(20):
+            expanded, before = [], len(used)
+            for weight, x in terms:
+                equation = _definition(x, equations.get(x, [])) if allowed(x) else None
+                if equation is None or used.setdefault(x, equation) is not equation:
+                    expanded.append((weight, x))
+                    continue
+                inputs, offset = equation.definition(next(t for t in equation.terms if t[1] is x))
+                expanded += [(weight * coefficient, y) for coefficient, y in inputs]
+                constant += weight * offset
+            terms = normal_form(expanded)[0]
+            if len(used) == before:
+                break
+        return terms, constant, used
+
+    for equation in equations.get(cost.root, [])[:1] if uses(cost.root.tag) == 1 else ():
+        equation.hint = cost
+        equation.result = equation.defined()
+    limit = p.options.tuning.order_values
+    terms, constant, used = substitute(
+        lambda x: uses(x.tag) == 1 + (x is not cost.root) or x.width > limit
+    )
+    if searching and cost.root in used and uses(cost.root.tag) == 1 and cost.root.dense:
+        used[cost.root].open_side = 1 if cost.scale > 0 else -1
+    parts, parts_constant, _ = substitute(lambda x: True)
+    return Goal(cost, terms, constant, frozenset(x.tag for x in used), parts, parts_constant)
+
+
+def _definition(x: Int, equations: list[Equal]) -> Equal | None:
+    for equation in equations:
+        result = equation.result or equation.defined()
+        if result and result[1] is x:
+            return equation
+    return None
+
+
+class Objective:
+    """Encodes the cost when a bound is first asked for, since its range is then known."""
+
+    def __init__(self, enc: Encoder, goal: Goal) -> None:
+        self.enc, self.goal = enc, goal
+        self._least = extent(goal.terms)[0] + goal.constant
+        self.floor = max(goal.cost.lo, self._least)
+        self.ceiling = goal.cost.hi
+        self._greatest = extent(goal.terms)[1] + goal.constant
+        self._form: tuple[Ladder, Ladder] | Watchdog | Number | None = None
+        self._offset = self._strength = 0
+        self._tare: set[int] = set()
+        self._built_for = self._considered = 0
+        self._literals: dict[int, list[int]] = {}
+
+    def at_most(self, bound: int) -> list[int]:
+        """Literals that hold the cost to a bound. Assume them for one bound at a time."""
+        if bound < self.floor:
+            return [FALSE]
+        if bound >= self._greatest:
+            return []
+        if bound not in self._literals:
+            self._literals[bound] = self._encode(bound) + self._on_variable(bound)
+            self.enc.flush()
+        return self._literals[bound]
+
+    def for_good(self, bound: int) -> list[int]:
+        """Those literals of a bound that can be asserted, as no smaller bound contradicts them."""
+        literals = self.at_most(bound)
+        return [literal for literal in literals if abs(literal) not in self._tare]
+
+    def _on_variable(self, bound: int) -> list[int]:
+        cost = self.goal.cost
+        unfolded = cost.root.tag in self.goal.unfolded
+        return [self.enc.le(cost, bound)] if unfolded and cost.root in self.enc.coded else []
+
+    def _encode(self, bound: int) -> list[int]:
+        enc, terms = self.enc, self.goal.terms
+        if len(terms) == 1:
+            return [enc.le(terms[0][1].view(terms[0][0], self.goal.constant), bound)]
+        room = bound - self._least
+        if self._form is None or bound > self._built_for or 4 * room < self._considered:
+            self._build(bound)
+        form, bound = self._form, bound - self._offset
+        if isinstance(form, Watchdog):
+            return form.at_most(bound)
+        assert form is not None
+        literal = enc.new()
+        if isinstance(form[0], Ladder):
+            pair_at_most(enc, (-literal,), form[0], form[1], bound)
+        else:
+            digits_at_most(enc, (-literal,), form[1], bound - form[0])
+        return [literal]
+
+    def _build(self, bound: int) -> None:
+        """Encode the sum, unless it is encoded already in a form at least as strong."""
+        enc, terms, tuning = self.enc, self.goal.terms, self.enc.tuning
+        room = self._considered = bound - self._least
+        shapes = sums.shapes(terms)
+        unary = all(shape.size <= tuning.order_values for shape in shapes)
+        tree = totalizers.estimate_halves(shapes, room + 1, enc.options.sums) if unary else None
+        for widest in (tuning.order_values, min(32, tuning.order_values)):
+            watched = watchdogs.estimate(_in_digits(shapes, widest), room)
+            if watched <= tuning.objective_clauses:
+                break
+        strength = 0
+        if tree is not None and tree <= min(
+            tuning.objective_clauses, TREE_PREFERENCE * watched + 20_000
+        ):
+            strength = 2
+        elif watched <= tuning.objective_clauses:
+            strength = 1
+        if self._form is not None and bound <= self._built_for and strength <= self._strength:
+            return
+        self._built_for, self._offset, self._strength = bound, self.goal.constant, strength
+        if strength == 2:
+            window = Window(self.floor - self._offset - 1, bound - self._offset + 1)
+            self._form = enc.totalizer.halves(sums.ladders(enc, terms), window)
+        elif strength == 1:
+            ladders = sums.ladders(enc, [term for term in terms if term[1].width <= widest])
+            for coefficient, x in terms:
+                if x.width > widest:
+                    constant, digits = sums.binary_ladders(enc, coefficient, x)
+                    self._offset += constant
+                    ladders += digits
+            self._form = Watchdog(enc, ladders, bound - self._offset)
+            self._tare.update(self._form.tare)
+        else:
+            self._form = sums.in_binary(enc, terms)
+
+
+def _in_digits(shapes: tuple[Shape, ...], widest: int) -> list[Shape]:
+    """The shapes, with each wide one as its binary digits."""
+    found = [shape for shape in shapes if shape.size <= widest]
+    for unit, size, span in shapes:
+        if size > widest:
+            found += [Shape(unit << i, 2, unit << i) for i in range((span // unit).bit_length())]
+    return found

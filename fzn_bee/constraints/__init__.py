@@ -1,0 +1,1 @@
+"""One module a family of constraints: its rules, decomposition, size estimate and encoding."""

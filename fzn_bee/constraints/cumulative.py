@@ -1,0 +1,298 @@
+"""Resources: cumulative, and disjunctive as its special case."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from itertools import accumulate, combinations
+from typing import NamedTuple
+
+from fzn_bee.constraints.linear import total
+from fzn_bee.constraints.problem import Problem
+from fzn_bee.constraints.template import Template
+from fzn_bee.core.integers import Int
+from fzn_bee.core.literals import FALSE, TRUE
+from fzn_bee.encoding import sums
+from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.encoding.ladders import Ladder, weighted
+from fzn_bee.encoding.totalizers import Shape
+from fzn_bee.model.options import Options
+
+SAMPLES = 5
+"""Time points at which the cost of the time form is estimated."""
+
+PAIR_PREFERENCE = 6
+"""Tasks that exclude one another are ordered pair by pair unless that is this much larger."""
+
+
+class Task(NamedTuple):
+    """A task uses `demand` from `start` up to, but not at, `end`."""
+
+    start: Int
+    duration: Int
+    demand: Int
+    end: Int
+
+
+def profile(tasks: Sequence[Task]) -> tuple[list[int], list[int]]:
+    """The times at which the certain use changes, and the use from each of them on."""
+    changes: dict[int, int] = {}
+    for start, _, demand, end in tasks:
+        if start.hi < end.lo and demand.lo:
+            changes[start.hi] = changes.get(start.hi, 0) + demand.lo
+            changes[end.lo] = changes.get(end.lo, 0) - demand.lo
+    times = sorted(changes)
+    return times, list(accumulate(changes[time] for time in times))
+
+
+class Cumulative(Template):
+    """At no time do the running tasks demand more than `capacity`."""
+
+    __slots__ = ("capacity", "tasks")
+    costly = True
+
+    def __init__(self, tasks: list[Task], capacity: Int) -> None:
+        super().__init__()
+        self.tasks, self.capacity = tasks, capacity
+
+    def integers(self) -> Sequence[Int]:
+        return [self.capacity, *(x for task in self.tasks for x in task)]
+
+    def normalise(self, p: Problem) -> None:
+        self.tasks = [task for task in self.tasks if task.duration.hi > 0 and task.demand.hi > 0]
+
+    def simplify(self, p: Problem) -> None:
+        """Time-table filtering."""
+        self.normalise(p)
+        times, heights = profile(self.tasks)
+        peak, capacity = max(heights, default=0), self.capacity
+        p.at_least(capacity, peak)
+        own = [(task.start.hi, task.end.lo, task.demand.lo) for task in self.tasks]
+        for (start, duration, demand, end), (begins, stops, use) in zip(
+            self.tasks, own, strict=True
+        ):
+            if duration.lo == 0:
+                continue
+            p.at_most(demand, capacity.hi)
+            p.at_least(capacity, use)
+            free = capacity.hi - use
+            if peak <= free or start.fixed:
+                continue
+            first, last = max(0, bisect_right(times, start.lo) - 1), bisect_left(times, end.hi)
+            blocked = [
+                (times[i], times[i + 1])
+                for i in range(first, last)
+                if heights[i] > free and not begins <= times[i] < stops
+            ]
+            earliest, latest = start.lo, end.hi
+            for low, high in blocked:
+                if low < earliest + duration.lo:
+                    earliest = max(earliest, high)
+            for low, high in reversed(blocked):
+                if high > latest - duration.lo:
+                    latest = min(latest, low)
+            p.at_least(start, earliest)
+            p.at_most(end, latest)
+        if sum(task.demand.hi for task in self.tasks) <= capacity.lo:
+            self.alive = False
+
+    def decompose(self, p: Problem) -> None:
+        """Replace the fixed tasks by the parts of their profile that other tasks can meet."""
+        fixed = [task for task in self.tasks if all(x.fixed for x in task)]
+        rest = [task for task in self.tasks if not all(x.fixed for x in task)]
+        times, heights = profile(fixed)
+        p.at_least(self.capacity, max(heights, default=0))
+        windows = [(task.start.lo, task.end.hi) for task in rest]
+        for low, high, height in zip(times, times[1:], heights, strict=False):
+            if height and any(opens < high and low < closes for opens, closes in windows):
+                rest.append(Task(*map(p.constant, (low, high - low, height, high))))
+        self.tasks = rest
+
+    def wants(self) -> list[int]:
+        wanted = [self.capacity.signed_tag]
+        for start, duration, demand, end in self.tasks:
+            wanted += [start.signed_tag, -start.signed_tag, -end.signed_tag]
+            wanted += [-duration.signed_tag, -demand.signed_tag]
+        return wanted
+
+    def _exclusive(self) -> bool:
+        """Whether no two tasks can run together, and any one can."""
+        if not self.capacity.fixed or any(task.demand.size > 2 for task in self.tasks):
+            return False
+        capacity = self.capacity.lo
+        uses = sorted(task.demand.lo or task.demand.hi for task in self.tasks)
+        fit = all(task.demand.hi <= capacity for task in self.tasks)
+        return fit and (len(uses) < 2 or uses[0] + uses[1] > capacity)
+
+    def _sum_clauses(self, options: Options, tasks: Sequence[Task]) -> int:
+        terms = [Shape(task.demand.hi, 2, task.demand.hi) for task in tasks]
+        greatest, capacity = sum(term.span for term in terms), self.capacity
+        if greatest <= capacity.lo:
+            return 0
+        if not capacity.fixed:
+            terms.append(Shape(1, min(capacity.size, greatest), capacity.hi - capacity.lo))
+        excess = greatest - capacity.lo
+        plan = sums.plan_shapes(options, tuple(sorted(terms)), capacity.hi, excess, 1)
+        return plan.clauses + len(tasks)
+
+    def _costs(self, options: Options) -> tuple[int | None, int]:
+        """The clauses of the time form, if it is possible, and of the task form."""
+        tasks, limit = self.tasks, options.tuning.order_values
+        picks = tasks[:: -(-len(tasks) // SAMPLES)]
+        by_task = 0
+        for task in picks:
+            near = [other for other in tasks if other is not task and _can_meet(task, other)]
+            for other in near:
+                few, many = sorted((task.start.size, other.start.size))
+                by_task += few if many <= limit or few == 1 else 7 * many.bit_length()
+        by_task = by_task * len(tasks) // len(picks)
+        if not self._exclusive():
+            by_task = 2 * by_task + len(tasks) * self._sum_clauses(options, near)
+        if any(x.size > limit for x in self.integers()):
+            return None, by_task
+        low, high = min(task.start.lo for task in tasks), max(task.start.hi for task in tasks)
+        points = min(high - low + 1, sum(task.start.size for task in tasks))
+        times = [low + (high - low) * (2 * i + 1) // (2 * SAMPLES) for i in range(SAMPLES)]
+        by_time = sum(self._sum_clauses(options, self._able_at(time)) for time in times)
+        return by_time * points // SAMPLES, by_task
+
+    def _by_time(self, options: Options) -> tuple[bool, int]:
+        """Whether to use the time form, and the clauses of the form chosen."""
+        by_time, by_task = self._costs(options)
+        if by_time is None or not options.tuning.schedule_clauses:
+            return False, by_task
+        if self._exclusive():
+            timed = PAIR_PREFERENCE * by_time < by_task
+        else:
+            timed = by_time <= max(by_task, min(3 * by_task, options.tuning.schedule_clauses))
+        return timed, by_time if timed else by_task
+
+    def _able_at(self, time: int) -> list[Task]:
+        return [task for task in self.tasks if task.start.lo <= time < task.end.hi]
+
+    def estimate(self, options: Options) -> int:
+        return self._by_time(options)[1] if self.tasks else 0
+
+    def encode(self, enc: Encoder) -> None:
+        if not self.tasks:
+            return
+        if self._by_time(enc.options)[0]:
+            self._encode_times(enc)
+        elif self._exclusive():
+            for first, second in combinations(self.tasks, 2):
+                if _can_meet(first, second):
+                    _separate(enc, first, second)
+        else:
+            self._encode_starts(enc)
+
+    def _encode_times(self, enc: Encoder) -> None:
+        """The load fits at every time at which a task can start."""
+        spare = enc.ladder(self.capacity).negated()
+        for time in sorted({time for task in self.tasks for time in task.start.values()}):
+            tasks = self._able_at(time)
+            if sum(task.demand.hi for task in tasks) > self.capacity.lo:
+                loads = [_load(enc, _running(enc, task, time), task.demand) for task in tasks]
+                sums.ladders_at_most(enc, TRUE, [*loads, spare], 0)
+
+    def _encode_starts(self, enc: Encoder) -> None:
+        """The load fits when each task starts. Ties count in the order of the tasks."""
+        tasks, capacity = self.tasks, self.capacity
+        covering: list[list[tuple[int, Int]]] = [[] for _ in tasks]
+        for (i, first), (j, second) in combinations(enumerate(tasks), 2):
+            if not _can_meet(first, second):
+                continue
+            if first.demand.lo + second.demand.lo > capacity.hi:
+                _separate(enc, first, second)
+            else:
+                covers, covered = _overlaps(enc, first, second)
+                covering[j].append((covers, first.demand))
+                covering[i].append((covered, second.demand))
+        for task, others in zip(tasks, covering, strict=True):
+            others.append((TRUE, task.demand))
+            lasts = enc.ge(task.duration, 1)
+            if max(capacity.size, *(x.size for _, x in others)) <= max(2, enc.tuning.order_values):
+                loads = [_load(enc, literal, demand) for literal, demand in others]
+                sums.ladders_at_most(enc, lasts, [*loads, enc.ladder(capacity).negated()], 0)
+            else:
+                parts = [(w, enc.all_of(on, d)) for on, x in others for w, d in enc.weighted(1, x)]
+                sums.weighted_at_most(enc, lasts, parts + enc.weighted(-1, capacity), 0)
+
+
+def _can_meet(first: Task, second: Task) -> bool:
+    return first.start.lo < second.end.hi and second.start.lo < first.end.hi
+
+
+def _running(enc: Encoder, task: Task, time: int) -> int:
+    """A literal that is true if the task runs at this time."""
+    started, unfinished = enc.le(task.start, time), enc.ge(task.end, time + 1)
+    if abs(started) == TRUE or abs(unfinished) == TRUE:
+        return enc.all_of(started, unfinished)
+    key = "running", started, unfinished
+    if key not in enc.shared:
+        enc.shared[key] = enc.new()
+        enc.add(-started, -unfinished, enc.shared[key])
+    return enc.shared[key]
+
+
+def _load(enc: Encoder, running: int, demand: Int) -> Ladder:
+    """At least the demand if the literal is true."""
+    if running == TRUE:
+        return enc.ladder(demand)
+    if demand.fixed:
+        return weighted(running, demand.lo)
+    values = [value for value in demand.values() if value]
+    load = Ladder([0, *values], enc.many(len(values)))
+    for value, literal in zip(values, load.lits[1:], strict=False):
+        enc.add(-running, -enc.ge(demand, value), literal)
+    return load
+
+
+def _before(enc: Encoder, x: Int, y: Int) -> int:
+    """A literal that implies `x <= y`."""
+    if x.hi <= y.lo or x.lo > y.hi:
+        return TRUE if x.hi <= y.lo else FALSE
+    key = "before", x.identity, y.identity
+    if key not in enc.shared:
+        enc.shared[key] = enc.new()
+        sums.at_most(enc, enc.shared[key], [(1, x), (-1, y)], 0)
+    return enc.shared[key]
+
+
+def _separate(enc: Encoder, first: Task, second: Task) -> None:
+    """Two tasks do not overlap, unless one of them takes no time or no resource."""
+    idle = [enc.le(x, 0) for task in (first, second) for x in (task.duration, task.demand)]
+    keys = [
+        ("before", a.end.identity, b.start.identity) for a, b in ((first, second), (second, first))
+    ]
+    if any(literal != FALSE for literal in idle) or any(key in enc.shared for key in keys):
+        enc.add(*idle, _before(enc, first.end, second.start), _before(enc, second.end, first.start))
+        return
+    literal = enc.new()
+    enc.shared[keys[0]], enc.shared[keys[1]] = literal, -literal
+    sums.at_most(enc, literal, [(1, first.end), (-1, second.start)], 0)
+    sums.at_most(enc, -literal, [(1, second.end), (-1, first.start)], 0)
+
+
+def _overlaps(enc: Encoder, first: Task, second: Task) -> tuple[int, int]:
+    """Literals that are true if the first runs when the second starts, and the reverse."""
+    key = "overlap", *(x.identity for task in (first, second) for x in (task.start, task.end))
+    if key not in enc.shared:
+        leads, covers, covered = enc.many(3)
+        enc.shared[key] = covers
+        terms, constant = sums.normal_form([(1, first.start), (-1, second.start)])
+        sums.bounded(enc, terms, (leads, -constant), (-leads, 1 - constant))
+        enc.add(-leads, _before(enc, first.end, second.start), covers)
+        enc.add(leads, _before(enc, second.end, first.start), covered)
+    return enc.shared[key], enc.shared[key] + 1
+
+
+def post_cumulative(
+    p: Problem, starts: list[Int], durations: list[Int], demands: list[Int], capacity: Int
+) -> None:
+    """Post a resource."""
+    for x in (*durations, *demands, capacity):
+        p.at_least(x, 0)
+    tasks = [
+        Task(start, duration, demand, total(p, [(1, start), (1, duration)]))
+        for start, duration, demand in zip(starts, durations, demands, strict=True)
+        if duration.hi and demand.hi
+    ]
+    p.post(Cumulative(tasks, capacity))

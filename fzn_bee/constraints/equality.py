@@ -1,0 +1,101 @@
+"""Clauses for equations and disequations, value by value where that propagates more."""
+
+from fzn_bee.core.integers import Int
+from fzn_bee.core.literals import FALSE, TRUE
+from fzn_bee.encoding import sums
+from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.encoding.sums import Terms
+
+FEW_VALUES = 40
+"""A reified equality between integers with no more values is encoded on direct literals."""
+
+
+def sides(terms: Terms, bound: int) -> tuple[Int, Int]:
+    """Two integers that are equal when two terms add up to the bound."""
+    (a, x), (b, y) = terms
+    return x.view(a, 0), y.view(-b, bound)
+
+
+def shared_values(x: Int, y: Int) -> list[int]:
+    """The values that both can take."""
+    few, many = (x, y) if x.size <= y.size else (y, x)
+    if many.dense:
+        low, high = many.lo, many.hi
+        return [value for value in few.values() if low <= value <= high]
+    return [value for value in few.values() if value in many]
+
+
+def encode(enc: Encoder, terms: Terms, bound: int, when: int, unless: int) -> None:
+    """`when` implies that the sum equals the bound, and `unless` that it does not."""
+    if when == unless == FALSE:
+        return
+    if len(terms) == 2 and _by_value(enc, terms[0][1], terms[1][1], unless):
+        _encode_by_value(enc, *sides(terms, bound), when, unless)
+    elif len(terms) == 3 and (when, unless) == (TRUE, FALSE) and _is_index(terms):
+        _encode_index(enc, terms, bound)
+    else:
+        if when != FALSE:
+            sums.bounded(enc, terms, (when, bound), (when, bound))
+        if unless != FALSE:
+            under, over = enc.many(2)
+            enc.add(-unless, under, over)
+            sums.bounded(enc, terms, (under, bound - 1), (over, bound + 1))
+
+
+def _by_value(enc: Encoder, x: Int, y: Int, unless: int) -> bool:
+    few, many = sorted((x.width, y.width))
+    if many > enc.tuning.order_values:
+        return few <= min(8, enc.tuning.order_values)
+    return unless != FALSE or (x.tested and y.tested)
+
+
+def _encode_by_value(enc: Encoder, x: Int, y: Int, when: int, unless: int) -> None:
+    shared = shared_values(x, y)
+    paper_order = enc.options.all_different == "order"
+    if when == FALSE and (paper_order or not (len(shared) <= FEW_VALUES or x.tested or y.tested)):
+        for v in shared:
+            enc.add(-unless, -enc.ge(x, v), -enc.le(x, v), -enc.ge(y, v), -enc.le(y, v))
+        return
+    pairs = [(enc.eq(x, value), enc.eq(y, value)) for value in shared]
+    if unless != FALSE:
+        head = () if unless == TRUE else (-unless,)
+        enc.clauses += [(*head, -a, -b) for a, b in pairs]
+    if when != FALSE:
+        for a, b in pairs:
+            enc.clauses += ((-when, -a, b), (-when, a, -b))
+        for side, own in ((x, [a for a, _ in pairs]), (y, [b for _, b in pairs])):
+            if side.size > 3 * len(shared):
+                enc.add(-when, *own)
+            elif side.size > len(shared):
+                for value in sorted(set(side.values()).difference(shared)):
+                    enc.add(-when, -enc.eq(side, value))
+
+
+def _is_index(terms: Terms) -> bool:
+    """Whether the widest term is tested, and has about a value for each pair of the others'."""
+    (_, x), (_, y), (_, z) = sorted(terms, key=lambda term: term[1].width)
+    return z.tested and z.width > 4 and x.width * y.width <= 2 * z.width
+
+
+def _encode_index(enc: Encoder, terms: Terms, bound: int) -> None:
+    """Domain consistent: what an array access with two subscripts needs."""
+    (a, x), (b, y), (c, z) = sorted(terms, key=lambda term: term[1].width)
+    rest = z.view(-c, bound)
+    pairs: dict[int, list[tuple[int, int]]] = {value: [] for value in rest.values()}
+    supports: dict[int, list[int]] = {}
+    columns = [(b * v, enc.eq(y, v)) for v in y.values()]
+    for u in x.values():
+        row = enc.eq(x, u)
+        for part, column in columns:
+            cell = enc.eq(rest, a * u + part)
+            enc.add(-row, -column, cell)
+            if cell != FALSE:
+                pairs[a * u + part].append((row, column))
+            for literal in (row, column):
+                supports.setdefault(literal, []).append(cell)
+    for value, ways in pairs.items():
+        cell = enc.eq(rest, value)
+        enc.add(-cell, *[row for row, _ in ways])
+        enc.add(-cell, *[column for _, column in ways])
+    for literal, cells in supports.items():
+        enc.add(-literal, *cells)

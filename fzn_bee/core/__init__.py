@@ -1,0 +1,1 @@
+"""Literals, integers and the rule loop."""

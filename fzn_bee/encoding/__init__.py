@@ -1,0 +1,1 @@
+"""Clauses for the building blocks of constraints."""

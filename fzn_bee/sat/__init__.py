@@ -1,0 +1,1 @@
+"""The SAT engines. Nothing else imports PySAT."""

@@ -1,0 +1,164 @@
+"""One interface to CaDiCaL, Kissat and CryptoMiniSat, each following a growing list of clauses."""
+
+from collections import deque
+from collections.abc import Mapping, Sequence
+from itertools import islice
+from typing import Any
+
+from pysat.solvers import Cadical300, Kissat404
+
+from fzn_bee.model.errors import BeeError
+
+Clause = Sequence[int]
+Xor = tuple[list[int], range]
+"""Literals of odd parity, and the indices of the clauses that say the same."""
+
+CADICAL_DEFAULTS = {"phase": 0, "lucky": 0, "preprocesslight": 0}
+"""False first means small values first. The other two cost seconds on a large formula."""
+
+
+class Engine:
+    """Answers questions about `clauses`, taking in whatever was appended since the last one."""
+
+    resumable = True
+    """Whether a call that ran out of conflicts leaves anything for the next."""
+
+    def __init__(self, clauses: list[Clause]) -> None:
+        self.clauses = clauses
+        self._cursor = 0
+
+    def _unread(self) -> list[Clause]:
+        start, self._cursor = self._cursor, len(self.clauses)
+        return self.clauses[start:]
+
+    def add(self, clause: Clause) -> None:
+        """Add a clause to this engine alone."""
+        raise NotImplementedError
+
+    def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> bool | None:
+        """Whether the clauses and assumptions can hold; None if the conflicts ran out."""
+        raise NotImplementedError
+
+    def model(self) -> list[int]:
+        """After True: the true literal of variable 1, 2, and so on to the last one used."""
+        raise NotImplementedError
+
+
+class Cadical(Engine):
+    """Incremental, with cores and forced phases."""
+
+    def __init__(self, clauses: list[Clause], settings: Mapping[str, int] | None = None) -> None:
+        super().__init__(clauses)
+        self._solver = Cadical300()
+        self.configure({**CADICAL_DEFAULTS, **(settings or {})})
+        self._reserved = 0
+
+    def configure(self, settings: Mapping[str, int]) -> None:
+        """Set CaDiCaL's options. It ignores names that it does not know."""
+        self._solver.configure(settings)
+
+    def reserve(self, count: int) -> None:
+        """Announce the highest variable, which halves the time to load clauses."""
+        if count > self._reserved:
+            self._reserved = count
+            self._solver.add_clause((count, -count))
+
+    def load(self) -> None:
+        """Take in the new clauses."""
+        deque(map(self._solver.add_clause, self._unread()), 0)
+
+    def add(self, clause: Clause) -> None:
+        self._solver.add_clause(clause)
+
+    def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> bool | None:
+        self.load()
+        self._solver.conf_budget(-1 if conflicts is None else max(1, conflicts))
+        answer: bool | None = self._solver.solve_limited(assumptions)
+        return answer
+
+    def model(self) -> list[int]:
+        model: list[int] = self._solver.get_model()
+        return model
+
+    def core(self) -> list[int]:
+        """After False: assumptions that cannot all hold."""
+        return self._solver.get_core() or []
+
+    def prefer(self, literals: Sequence[int]) -> None:
+        """Force these phases. A phase can be changed later, but never unset."""
+        self._solver.set_phases(literals)
+
+    def work(self) -> tuple[int, int]:
+        """Conflicts and propagations so far."""
+        counts = self._solver.accum_stats()
+        return counts["conflicts"], counts["propagations"]
+
+
+class Kissat(Engine):
+    """Kissat answers once, so each question gets a new one, with the assumptions as units."""
+
+    resumable = False
+
+    def __init__(self, clauses: list[Clause]) -> None:
+        super().__init__(clauses)
+        self._own: list[Clause] = []
+        self._model: list[int] = []
+
+    def add(self, clause: Clause) -> None:
+        self._own.append(clause)
+
+    def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> bool | None:
+        with Kissat404() as solver:
+            for clauses in (self.clauses, self._own, [(literal,) for literal in assumptions]):
+                deque(map(solver.add_clause, clauses), 0)
+            if conflicts is not None:
+                solver.conf_budget(conflicts)
+            answer: bool | None = solver.solve() if conflicts is None else solver.solve_limited()
+            self._model = solver.get_model() if answer else []
+        return answer
+
+    def model(self) -> list[int]:
+        return self._model
+
+
+class CryptoMiniSat(Engine):
+    """Takes parity constraints whole, in place of their clauses."""
+
+    def __init__(self, clauses: list[Clause], xors: Sequence[Xor]) -> None:
+        super().__init__(clauses)
+        try:
+            import pycryptosat
+        except ImportError:
+            raise BeeError(
+                "--engine cryptominisat needs pycryptosat: run pip install pycryptosat"
+            ) from None
+        self._solver: Any = pycryptosat.Solver()
+        self._values: Sequence[bool | None] = ()
+        for literals, replaced in xors:
+            for clause in clauses[self._cursor : replaced.start]:
+                self.add(clause)
+            self._cursor = replaced.stop
+            odd = sum(literal < 0 for literal in literals) % 2 == 0
+            self._solver.add_xor_clause([abs(literal) for literal in literals], odd)
+
+    def add(self, clause: Clause) -> None:
+        self._solver.add_clause(clause)
+
+    def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> bool | None:
+        for clause in (*self._unread(), *((literal, -literal) for literal in assumptions)):
+            self.add(clause)
+        limit = {} if conflicts is None else {"confl_limit": conflicts}
+        answer, self._values = self._solver.solve(list(assumptions), **limit)
+        return None if answer is None else bool(answer)
+
+    def model(self) -> list[int]:
+        return [v if true else -v for v, true in enumerate(islice(self._values, 1, None), 1)]
+
+
+def open_engine(
+    name: str, clauses: list[Clause], xors: Sequence[Xor] = (), seed: int = 0
+) -> Engine:
+    """An engine by the name that `--engine` takes."""
+    if name == "cadical":
+        return Cadical(clauses, {"seed": seed % 2_000_000_000})
+    return Kissat(clauses) if name == "kissat" else CryptoMiniSat(clauses, xors)
