@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from fzn_bee.core.literals import TRUE, RefutedError
 from fzn_bee.encoding.sink import Clause
 from fzn_bee.model.errors import BeeError
-from fzn_bee.sat.engines import Engine, open_engine
+from fzn_bee.sat.engines import Cadical
 
 if TYPE_CHECKING:
     from oxidd.bdd import BDDFunction
@@ -61,10 +61,12 @@ class SatOracles:
 
     def open(self, clauses: list[Clause], variables: Sequence[int]) -> Oracle:
         """The oracle of a formula, for questions on these variables."""
-        return partial(self._ask, open_engine("cadical", clauses))
+        engine = Cadical(clauses)
+        engine.reserve(max([TRUE, *variables]))
+        return partial(self._ask, engine)
 
-    def _ask(self, engine: Engine, assumptions: Sequence[int]) -> set[int] | None:
-        answer = engine.solve(list(assumptions), self._conflicts)
+    def _ask(self, engine: Cadical, assumptions: Sequence[int]) -> set[int] | None:
+        answer = engine.solve(assumptions, self._conflicts)
         if answer is None:
             raise OverBudgetError
         return set(engine.model()) if answer else None
@@ -77,9 +79,7 @@ class BddOracles:
         try:
             from oxidd.bdd import BDDManager
         except ImportError:
-            raise BeeError(
-                "simplification by bdd needs OxiDD; install it with: pip install oxidd"
-            ) from None
+            raise BeeError("--simplify bdd needs OxiDD: run pip install oxidd") from None
         nodes = min(budget * NODES_PER_CLAUSE or MOST_NODES, MOST_NODES)
         self._manager = BDDManager(nodes, min(nodes, 1 << 18), 1)
 

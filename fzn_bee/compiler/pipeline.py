@@ -55,6 +55,10 @@ def _simplify(model: Model, options: Options, limits: Restrictions, assumed: Ass
     sharing.merge_duplicates(p)
     recovery.recover_cliques(p)
     _decompose(p)
+    if options.simplify in ("sat", "bdd"):
+        from fzn_bee.compiler.complete import complete
+
+        complete(p, model)
     recovery.recover_groups(p)
     sharing.merge_duplicates(p)
     _decompose(p)
