@@ -97,7 +97,9 @@ class Model:
         from fzn_bee.compiler.pipeline import compile_model
 
         model = self._builder.model()
-        return Cnf(self._builder, model, compile_model(model, checked_options(options)))
+        # As for enumeration, so that the formula alone determines each variable not hidden.
+        chosen = checked_options(options)._replace(solutions=None)
+        return Cnf(self._builder, model, compile_model(model, chosen))
 
     def _declare(
         self, name: str | None, domain: records.Domain, hidden: bool, *, boolean: bool

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from fzn_bee.api.builder import Bool, Builder, Handle
+from fzn_bee.api.arguments import constant
+from fzn_bee.api.builder import Bool, Builder, Handle, Int
 from fzn_bee.model import records
 from fzn_bee.search.events import Status
 
@@ -65,6 +66,7 @@ class Cnf:
 
     def __init__(self, builder: Builder, model: records.Model, formula: "Formula") -> None:
         self._builder, self._model, self._formula = builder, model, formula
+        self._shown = frozenset(model.outputs)
 
     @property
     def clauses(self) -> Sequence[Sequence[int]]:
@@ -81,16 +83,21 @@ class Cnf:
         """The compiler's statistics, under the names that `-s` prints."""
         return self._formula.statistics()
 
+    def at_most(self, variable: Int | Bool, value: int) -> int:
+        """The SAT literal for `variable <= value`. Making it may append to `clauses`."""
+        if not isinstance(variable, Handle):
+            raise TypeError(f"expected a variable, not {variable!r}")
+        if variable.builder is not self._builder or variable.index not in self._shown:
+            raise ValueError(f"{variable} is hidden, or is not in the model that was compiled")
+        if isinstance(variable, Bool) and variable.negated:
+            return -self._formula.at_most(variable.index, -constant(value))
+        return self._formula.at_most(variable.index, constant(value))
+
     def decode(self, literals: Iterable[int]) -> Solution:
         """The solution that a SAT solver's true literals stand for. Others count as false."""
-        from fzn_bee.check.solution import violation
+        from fzn_bee.search.dimacs import checked_values
 
-        true = {1, *literals}
-        assignment = [v if v in true else -v for v in range(1, self.variable_count + 1)]
-        holding = set(assignment)
-        if any(holding.isdisjoint(clause) for clause in self.clauses):
+        values = checked_values(self._model, self._formula, literals)
+        if values is None:
             raise ValueError("these literals do not satisfy the formula")
-        values = self._formula.decode(assignment)
-        if fault := violation(self._model, values):
-            raise RuntimeError(f"the compiler is at fault: {fault}")
         return Solution(self._builder, values)

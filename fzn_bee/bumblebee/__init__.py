@@ -1,1 +1,1 @@
-"""BumbleBEE, the file format of the original BEE: its grammar and its reader."""
+"""BumbleBEE, the file format of the original BEE: its grammar, its reader and its map."""

@@ -3,11 +3,13 @@
 import argparse
 import sys
 
+from fzn_bee.bumblebee.mapping import export, value_text
 from fzn_bee.cli.flags import Parser
 from fzn_bee.cli.report import Writer
-from fzn_bee.cli.run import complain, run
+from fzn_bee.cli.run import Events, chosen_search, complain, run
 from fzn_bee.flatzinc.protocol import FlatZincWriter
 from fzn_bee.model.errors import BeeError
+from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model
 from fzn_bee.search.events import Solution, Status
 
@@ -18,10 +20,17 @@ def main() -> int:
     """Check, compile or solve the file that the command line names."""
     parser = Parser(_PROGRAM, "Solve a BumbleBEE model.")
     parser.add_argument("-check", action="store_true", help="Only read the file, for its errors")
+    parser.add_argument(
+        "-dimacs",
+        dest="files",
+        nargs=2,
+        metavar=("CNF", "MAP"),
+        help="Write the formula, and the literals of each variable's values, and stop",
+    )
     parser.add_argument("file", metavar="FILE", help="One constraint a line, and then the goal")
     arguments = parser.parse_args(sys.argv[1:])
     if not arguments.check:
-        run(_PROGRAM, arguments, lambda: _load(arguments))
+        run(_PROGRAM, arguments, lambda: _load(arguments), _search)
     try:
         _load(arguments)
     except BeeError as error:
@@ -40,6 +49,12 @@ def _load(arguments: argparse.Namespace) -> tuple[Model, Writer]:
     return model, _BumbleWriter(model, arguments.count if model.objective is None else None)
 
 
+def _search(model: Model, options: Options, arguments: argparse.Namespace) -> Events:
+    if arguments.files:
+        return export(model, options, *arguments.files)
+    return chosen_search(model, options, arguments)
+
+
 class _BumbleWriter(FlatZincWriter):
     """The original's output: like FlatZinc's, but `==========` says that the goal is met."""
 
@@ -53,8 +68,7 @@ class _BumbleWriter(FlatZincWriter):
         lines = []
         for index in self._model.outputs:
             variable, value = self._model.variables[index], solution.values[index]
-            text = ("false", "true")[value] if variable.boolean else value
-            lines.append(f"{variable.name} = {text}\n")
+            lines.append(f"{variable.name} = {value_text(variable, value)}\n")
         return "".join(lines) + super().solution(solution)
 
     def status(self, status: Status) -> str:
