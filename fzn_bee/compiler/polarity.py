@@ -66,18 +66,19 @@ class _Graph:
     def _add(self, template: Template) -> None:
         tags, output = template.wants(), abs(template.output())
         through = self._through(tags)
-        if (
-            output
-            and output not in self.implied
-            and output not in through
-            and -output not in through
-        ):
+        if self._is_free(output, through):
             self.definitions.setdefault(output, []).append(template)
             self.mentions[template] = mentioned = set(map(abs, chain(tags, through)))
             self.waiting.update(mentioned)
         else:
             self.wanted.update(tags, through)
             self.settled.update(set(map(abs, chain(tags, through))))
+
+    def _is_free(self, output: int, through: list[int]) -> bool:
+        """Whether an output can be recomputed without changing an integer or its own inputs."""
+        if not output or output in self.implied:
+            return False
+        return output not in through and -output not in through
 
     def _through(self, tags: list[int]) -> list[int]:
         implied = self.implied
@@ -103,13 +104,17 @@ class _Graph:
         while mentions:
             inputs, output = None, 0
             if ready:
-                unpeeled = [t for t in self.definitions[ready.pop()] if t in mentions]
+                listed = ready.pop()
+                unpeeled = [t for t in self.definitions[listed] if t in mentions]
                 if not unpeeled:
                     continue
                 template = unpeeled[0]
                 output = template.output()
                 large, small = output in wanted, -output in wanted
-                if not (large and small):
+                # Finding the goal may have turned an equation round, to define the cost.
+                if not (large and small) and (
+                    abs(output) == listed or self._is_free(output, self._through(template.wants()))
+                ):
                     inputs = template.relax(self.p, large, small)
             elif (template := remaining.pop()) not in mentions:
                 continue

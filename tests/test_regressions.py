@@ -1,0 +1,37 @@
+"""Cases that once got a wrong answer, a crash or a hang, as the fuzzer prints them."""
+
+import pytest
+
+from fzn_bee.model.options import Options
+from tests.fuzzing.cases import Case
+from tests.fuzzing.oracles import judge
+from tests.fuzzing.printing import model_of
+
+CASES = {
+    "an objective that is a literal of another integer": Case(
+        model_of(
+            [((1, 3),), 1, "bool", ((-1, -1), (1, 1)), ((0, 1),), ((0, 2),)],
+            [
+                ("int_eq_reif", 0, 1, 2),
+                ("bool2int", 2, 4),
+                ("int_lin_eq", (-1, 1, -1), (3, 4, 5), 0),
+            ],
+            objective=4,
+            outputs=(),
+        )
+    ),
+    "an objective with a hole, in a wider integer's definition": Case(
+        model_of(
+            [((0, 1), (3, 3)), ((0, 2),), ((1, 9),)],
+            [("int_lin_eq", (1, 1, -1), (0, 1, 2), -1)],
+            objective=0,
+            maximize=True,
+        ),
+        Options(),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_mended_fault_stays_mended(name: str) -> None:
+    judge(CASES[name])
