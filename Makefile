@@ -3,6 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 SOLVERS := $(abspath $(VENV))/solvers
+export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
 .PHONY: run test fuzz lint minizinc clean
 
@@ -48,12 +49,15 @@ $(BIN)/pip:
 	    { echo "Python 3.11 or later is needed: make PYTHON=/path/to/python3"; exit 1; }
 	$(PYTHON) -m venv $(VENV)
 
+# pip writes no bytecode for an editable install, and start-up without it takes twice as long.
+INSTALL = $(BIN)/python -m compileall -q fzn_bee && $(BIN)/pip install --quiet --editable
+
 $(VENV)/.installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	$(INSTALL) .
 	@touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(INSTALL) '.[dev]'
 	@touch $@ $(VENV)/.installed
 
 clean:

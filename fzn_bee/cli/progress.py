@@ -4,6 +4,8 @@ import os
 import time
 from contextlib import suppress
 
+READING = "reading"
+"""The first phase."""
 _REDRAW_SECONDS = 0.25
 """Also the delay before the live line first shows, so that a quick run prints none."""
 _QUIET_SECONDS = 5.0
@@ -20,7 +22,7 @@ class Progress:
     """One live line on a terminal, plain lines if verbose, and otherwise nothing."""
 
     def __init__(self, started: float, verbose: bool) -> None:
-        self.phase = "reading"
+        self.phase = READING
         self.solutions = 0
         self.objective: int | None = None
         self.bound: int | None = None

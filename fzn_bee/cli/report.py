@@ -6,7 +6,7 @@ import time
 from collections.abc import Mapping
 from typing import Protocol
 
-from fzn_bee.cli.progress import Progress, tell
+from fzn_bee.cli.progress import READING, Progress, tell
 from fzn_bee.model.errors import BeeError
 from fzn_bee.model.records import Model
 from fzn_bee.search.events import (
@@ -81,6 +81,8 @@ class Report:
 
     def interrupt(self) -> None:
         """End the output of a run that was stopped from outside."""
+        if self.progress.phase == READING:
+            self.handle(Caution("stopped before the file was read"))
         self.close(Status.SATISFIED if self.progress.solutions else Status.UNKNOWN)
 
     def close(self, status: Status | None = None) -> None:
