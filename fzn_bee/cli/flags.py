@@ -86,14 +86,14 @@ FLAGS: tuple[Flag, ...] = (
     Flag("-t", "time_limit", "Stop after MS milliseconds", "MS", _seconds),
     Flag("-v", "verbose", "Print progress lines on standard error"),
     _choice("--simplify", "simplify", "Simplification before encoding"),
-    _choice("--portions", "portions", "Constraints that sat or bdd simplification takes at once"),
+    _choice("--portions", "portions", "Portions for sat or bdd"),
     _choice("--sums", "sums", "Encoding of sums"),
     _choice("--all-different", "all_different", "Encoding of all_different"),
     _choice("--engine", "engine", "SAT engine"),
-    Flag("--int-limit", "int_limit", "Range assumed for unbounded integers", "N", optional_number),
+    Flag("--int-limit", "int_limit", "Range of unbounded integers", "N", optional_number),
     Flag("--max-clauses", "max_clauses", "Most clauses in a formula", "N", optional_number),
     Flag("--without", "without", "Search techniques to leave out", "A,B", _techniques),
-    Flag("--dimacs", "dimacs", "Write the formula to this file and stop", "FILE", optional_text),
+    Flag("--dimacs", "dimacs", "Only write the formula to this file", "FILE", optional_text),
 )
 
 

@@ -119,6 +119,7 @@ class Report:
     def _statistics(self, values: Values) -> None:
         self._values.update(values)
         if "satClauses" in values and "initTime" not in self._values:
+            self.progress.phase = "searching"
             self._compiled = time.monotonic()
             self._values["initTime"] = self._compiled - self._started
             self._print_statistics(self._values)
