@@ -10,7 +10,7 @@ from tests.fuzzing.brute_force import UndecidedError, all_solutions
 from tests.fuzzing.builtin_builders import BUILTIN_BUILDERS
 from tests.fuzzing.draft import Draft, Scale
 from tests.fuzzing.global_builders import GLOBAL_BUILDERS
-from tests.fuzzing.motifs import MOTIFS, define_sum
+from tests.fuzzing.motifs import MOTIFS, define_sum, knot
 
 BUILDERS = BUILTIN_BUILDERS | GLOBAL_BUILDERS | MOTIFS
 
@@ -72,7 +72,10 @@ def planted_case(seed: int | str, names: Sequence[str] = ()) -> Case:
     rng = Random(seed)
     draft = drafted(rng, rng.choice(LARGE_SCALES), names or _names(rng, rng.randint(2, 16)))
     model = _finish(draft)
-    return Case(model, _options(rng, model), tuple(draft.planted))
+    options = _options(rng, model)
+    # With no budget, complete equi-propagation takes exponential time by design.
+    tuning = options.tuning._replace(portion_clauses=rng.choice((100, 1000)))
+    return Case(model, options._replace(tuning=tuning), tuple(draft.planted))
 
 
 def drafted(rng: Random, scale: Scale, names: Sequence[str]) -> Draft:
@@ -94,6 +97,8 @@ def _names(rng: Random, count: int) -> list[str]:
 def _finish(draft: Draft) -> Model:
     """Adds the goal, the outputs and the annotations."""
     rng, objective = draft.rng, None
+    for _ in range(rng.choice((0, 0, 0, 1, 1, 2, 3))):
+        knot(draft)
     integers = [x for x, variable in enumerate(draft.variables) if not variable.boolean]
     if integers and draft.chance(0.5):
         objective = rng.choice(integers[-3:] if draft.chance(0.5) else integers)
@@ -126,8 +131,10 @@ def _finish(draft: Draft) -> Model:
 def _options(rng: Random, model: Model) -> Options:
     options = Options(seed=rng.randrange(100), tuning=_tuning(rng, model))
     changed = {field: rng.choice(words) for field, words in CHOICES.items() if rng.random() < 0.5}
+    if rng.random() < 0.3:
+        changed["simplify"] = options.simplify
     if model.objective is None:
-        changed["solutions"] = rng.choice((None, None, None, 1, 1, 3))
+        changed["solutions"] = rng.choice((None, None, 1, 1, 3))
     else:
         changed["all_optimal"] = rng.random() < 0.4
     return options._replace(**changed)

@@ -4,7 +4,7 @@ from itertools import combinations
 
 from fzn_bee.model.signatures import GATES, REIFIABLE
 from tests.fuzzing.builtin_builders import BUILTIN_BUILDERS, Builder, conclude, weights_for
-from tests.fuzzing.draft import Draft
+from tests.fuzzing.draft import LARGEST, Draft
 from tests.fuzzing.functions import FUNCTIONS, dot, result_position
 from tests.fuzzing.global_builders import distinct_integers
 
@@ -121,6 +121,32 @@ def _duplicate(draft: Draft) -> None:
         define_sum(draft, list(args[1]))
     else:
         draft.post(name, *args)
+
+
+def knot(draft: Draft) -> None:
+    """Ties two earlier variables together, so that constraints meet one root in several places."""
+    rng = draft.rng
+    named = [x for x, variable in enumerate(draft.variables) if variable.name]
+    if len(named) < 2:
+        return
+    x, y = sorted(rng.sample(named, 2), key=lambda v: draft.variables[v].boolean)
+    if draft.variables[x].boolean:
+        draft.post("bool_eq" if draft.planted[x] == draft.planted[y] else "bool_not", x, y)
+    elif draft.variables[y].boolean:
+        value, names = draft.some_value(x), ("int_eq_reif", "int_ne_reif")
+        holds = draft.planted[x] == value
+        if draft.chance(0.5):
+            args = x, draft.constant(value)
+            if (draft.planted[x] <= value) == draft.planted[y]:
+                draft.post("int_le_reif", *args, y)
+            else:
+                draft.post("int_lt_reif", *args[::-1], y)
+        else:
+            draft.post(names[holds != draft.planted[y]], x, draft.constant(value), y)
+    else:
+        weights = rng.choice((1, 1, 1, 2, 3)), rng.choice((1, 1, -1, -1, 2, -2))
+        if abs(total := dot(weights, draft.values((x, y)))) <= LARGEST:
+            draft.post("int_lin_eq", weights, (x, y), total)
 
 
 def _view(draft: Draft) -> None:

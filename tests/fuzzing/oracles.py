@@ -10,15 +10,15 @@ from fzn_bee.compiler.pipeline import compile_model, simplified
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model, Restrictions
-from fzn_bee.sat.engines import open_engine
+from fzn_bee.sat.engines import Cadical
 from fzn_bee.search.events import Bound, Event, Solution, Status
 from fzn_bee.search.worker import run
 from tests.fuzzing.brute_force import UndecidedError, all_solutions
 from tests.fuzzing.cases import Case
 
 PLANTED_CLAUSES = 400_000
-PLANTED_CONFLICTS = 5_000
-PLANTED_STEPS = 25
+CONFLICTS = 300
+PLANTED_STEPS = 12
 
 
 class _EnoughError(Exception):
@@ -36,14 +36,18 @@ class Recorder:
     def emit(self, event: Event) -> None:
         if isinstance(event, Solution):
             self.solutions.append(event._replace(values=tuple(event.values)))
+            self._step()
         elif isinstance(event, Bound):
             self.bounds.append(event.value)
 
     def poll(self) -> list[Solution | Bound]:
+        self._step()
+        return []
+
+    def _step(self) -> None:
         self._steps -= 1
         if self._steps < 0:
             raise _EnoughError
-        return []
 
 
 def judge(case: Case) -> None:
@@ -57,7 +61,7 @@ def judge(case: Case) -> None:
     try:
         for restrictions in (None, _around(case.planted, Random(options.seed))):
             _survive_simplification(case.model, options, case.planted, restrictions)
-            _satisfy_formula(case.model, options, case.planted, restrictions)
+            _probe_formula(case.model, options, [case.planted], restrictions)
         _survive_search(case.model, options, case.planted)
     except TooLargeError as error:
         raise UndecidedError from error
@@ -91,6 +95,7 @@ def _match_brute_force(model: Model, options: Options) -> None:
         assert status is Status.UNSATISFIABLE, f"no refutation: {status}"
         return
     assert link.solutions, f"no solution: {status}, though {expected[0]} is one"
+    _probe_formula(model, options, Random(options.seed).sample(expected, min(len(expected), 12)))
     found = [solution.values for solution in link.solutions]
     wanted = options.solutions
     if model.objective is not None:
@@ -134,27 +139,45 @@ def _survive_simplification(
         assert contains(problem.domain(variable), value), f"value removed: x{variable} = {value}"
 
 
-def _satisfy_formula(
-    model: Model, options: Options, planted: Sequence[int], restrictions: Restrictions | None
+def _probe_formula(
+    model: Model,
+    options: Options,
+    solutions: Sequence[Sequence[int]],
+    restrictions: Restrictions | None = None,
 ) -> None:
-    """The planted values satisfy the formula, and values next to them only if they should."""
+    """These solutions satisfy the formula, and whatever else does decodes to a solution."""
     formula = compile_model(model, options, restrictions)
     assert not formula.refuted, "refuted by encoding"
-    rng = Random(options.seed)
-    trials = [list(planted) for _ in range(6 if planted else 1)]
-    for values in trials[1:]:
-        values[rng.randrange(len(values))] += rng.choice((1, -1))
-    fixings = [
-        [literal for pair in enumerate(values) for literal in formula.fixing(*pair)]
-        for values in trials
-    ]
-    engine = open_engine("cadical", formula.clauses)
-    for values, assumptions in zip(trials, fixings, strict=True):
-        answer = engine.solve(assumptions, PLANTED_CONFLICTS)
-        assert answer is not False or values is not trials[0], "planted solution excluded"
+    rng, engine = Random(options.seed), Cadical(formula.clauses)
+
+    def fixing(values: Sequence[int]) -> list[int]:
+        return [literal for pair in enumerate(values) for literal in formula.fixing(*pair)]
+
+    def cost(values: Sequence[int]) -> int:
+        return 0 if model.objective is None else _cost(model, values[model.objective])
+
+    def possible(assumptions: list[int], bound: int) -> bool:
+        if formula.objective:
+            assumptions = assumptions + formula.objective.at_most(bound)
+        answer = engine.solve(assumptions, CONFLICTS)
         if answer:
-            fault = violation(model, formula.decode(engine.model()))
-            assert not fault, f"formula too weak: {fault}"
+            values = formula.decode(engine.model())
+            assert not violation(model, values), f"formula too weak: {violation(model, values)}"
+            assert not formula.objective or cost(values) <= bound, "bound too weak"
+        return answer is not False
+
+    # Asking for literals adds clauses, so the formula is first tried as it came.
+    for _ in range(4):
+        engine.reserve(formula.variable_count)
+        engine.prefer([rng.choice((v, -v)) for v in range(1, formula.variable_count + 1)])
+        assert possible([], max(map(cost, solutions))), "formula unsatisfiable"
+    for solution in solutions:
+        assert possible(fixing(solution), cost(solution)), f"solution excluded: {solution}"
+        possible(fixing(solution), cost(solution) - 1)
+    for solution in rng.choices(solutions, k=5 if model.variables else 0):
+        near = list(solution)
+        near[rng.randrange(len(near))] += rng.choice((1, -1))
+        possible(fixing(near), cost(solution) + 1)
 
 
 def _survive_search(model: Model, options: Options, planted: Sequence[int]) -> None:

@@ -12,7 +12,8 @@ from tests.fuzzing.cases import Case
 from tests.fuzzing.damage import File, judge_file
 from tests.fuzzing.oracles import judge
 
-MEMORY_BYTES = 2 << 30
+MEMORY_BYTES = 8 << 30
+"""Of address space, of which each OxiDD manager reserves much that it never touches."""
 
 
 class Failure(NamedTuple):
