@@ -1,6 +1,6 @@
 """The compiler's steps, in order. It is a function: nothing is kept between calls."""
 
-from fzn_bee.compiler import budget, polarity, recovery, sharing
+from fzn_bee.compiler import budget, implied, polarity, recovery, sharing
 from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.compiler.objective import unfold
@@ -54,6 +54,7 @@ def _simplify(model: Model, options: Options, limits: Restrictions, assumed: Ass
     p = _posted(model, options, limits, assumed)
     sharing.merge_duplicates(p)
     recovery.recover_cliques(p)
+    implied.post_remainders(p)
     _decompose(p)
     if options.simplify in ("sat", "bdd"):
         from fzn_bee.compiler.complete import complete
