@@ -29,6 +29,16 @@ CASES = {
         ),
         Options(),
     ),
+    "an element whose result is its index": Case(
+        model_of([((1, 3),), 1], [("array_var_int_element", 0, (1, 1, 1), 0)])
+    ),
+    "a maximum whose result is a view of an input": Case(
+        model_of(
+            [((0, 9),), ((3, 9),), ((3, 15),)],
+            [("int_lin_eq", (2, -1), (1, 2), 3), ("array_int_maximum", 1, (0, 2))],
+        ),
+        Options(solutions=None),
+    ),
 }
 
 

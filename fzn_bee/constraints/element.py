@@ -138,6 +138,7 @@ class Element(Function):
             p.keep(self.index, possible)
             self.normalise(p)
         p.between(result, *self.reach())
+        self.normalise(p)  # the result may share the index's root
         options = self.options.values()
         if self.index.fixed:
             self.alive = False

@@ -33,8 +33,11 @@ class Maximum(Function):
         result = self.result
         p.require(bool(self.xs))
         p.between(result, *self.reach())
+        highest = result.hi
         for x in self.xs:
-            p.at_most(x, result.hi)
+            p.at_most(x, highest)
+        if result.hi < highest:  # it shares a root with an input
+            return
         leader = max(self.xs, key=lambda x: x.lo)
         rivals = [x for x in self.xs if x.hi > leader.lo and x is not leader]
         contenders = {x.identity: x for x in (leader, *rivals) if x.hi >= result.lo}

@@ -49,6 +49,7 @@ class Draft:
         self._reach: list[Domain] = []
         self._space = 1
         self._reuse = rng.choice((0.1, 0.4, 0.8))
+        self._views = rng.choice((0.0, 0.0, 0.3, 0.7))
         self._constants = rng.choice((0.0, 0.1, 0.3))
 
     def chance(self, share: float) -> bool:
@@ -121,6 +122,8 @@ class Draft:
         if old is not None:
             return old
         value = self.number() if value is None else value
+        if self.chance(self._views) and (view := self._view(value)) is not None:
+            return view
         if self._cramped() or self.chance(self._constants):
             return self.constant(value)
         domain = self._domain(value, within)
@@ -151,7 +154,7 @@ class Draft:
             return None if self.faithful else self.integer()
         if abs(value) > LARGEST // 2:
             return None
-        if self.chance(0.25):
+        if self.chance(max(0.25, self._views)):
             return self.integer(value)
         samples = [value, *(formula(self.some_value) or 0 for _ in range(20))]
         low, high = max(min(samples), -LARGEST), min(max(samples), LARGEST)
@@ -177,6 +180,20 @@ class Draft:
         if len(fitting) < self.rng.randint(1, 3):
             return None
         return self.rng.choice(fitting[-3:] if self.chance(0.4) else fitting)
+
+    def _view(self, value: int) -> int | None:
+        """A new integer that is a linear function of an earlier one."""
+        integers = [x for x, v in enumerate(self.variables) if v.name and not v.boolean]
+        if not integers:
+            return None
+        root, factor = self.rng.choice(integers), self.rng.choice((1, 1, -1, -1, 2, -2, 3))
+        offset, reach = value - factor * self.planted[root], self._reach[root]
+        ends = sorted(factor * end + offset for end in (reach[0][0], reach[-1][1]))
+        if max(map(abs, (*ends, offset))) > LARGEST:
+            return None
+        view = self._named(interval(*ends), value)
+        self.post("int_lin_eq", (factor, -1), (root, view), -offset)
+        return view
 
     def _domain(self, value: int, within: tuple[int, int] | None) -> Domain:
         rng, spread = self.rng, self.scale.spread
