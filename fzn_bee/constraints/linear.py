@@ -249,8 +249,27 @@ class Equal(Linear):
             p.post(Odd([p.ge(x, x.hi), p.ge(y, y.hi), same]))
             self._decide(p, same)
 
+    def _compare_bits(self, p: Problem) -> None:
+        """The rules of Figures 6b and 10 for different integers that share order literals."""
+        x, y = equality.sides(self.terms, self.bound)
+        if not (x.root.order and y.root.order) or max(x.size, y.size) > equality.FEW_VALUES:
+            return
+        first, second = ({abs(p.find(bit)) for bit in z.root.order.values()} for z in (x, y))
+        if first.isdisjoint(second):
+            return
+        for v in equality.shared_values(x, y):
+            x_in, x_out, y_in, y_out = (p.ge(z, v + step) for z in (x, y) for step in (0, 1))
+            if x_in == -y_in or x_out == -y_out:
+                self._decide(p, FALSE)
+                return
+            if (x_in, y_in) in ((y_out, x_out), (-y_out, -x_out)):
+                p.remove(x, v)
+                p.remove(y, v)
+
     def decompose(self, p: Problem) -> None:
         self.normalise(p)
+        if p.rules and self.unless == TRUE and len(self.terms) == 2:
+            self._compare_bits(p)
         if not p.rules or self.when != TRUE or not 3 <= len(self.terms) <= 8:
             return
         *rest, (sign, widest) = sorted(self.terms, key=lambda term: term[1].width)
