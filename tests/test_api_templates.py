@@ -8,7 +8,6 @@ from random import Random
 
 import pytest
 
-import fzn_bee.search.worker  # noqa: F401  Imported once here, rather than in every worker.
 from fzn_bee import Model
 from fzn_bee.api.templates import TEMPLATES
 
@@ -109,7 +108,7 @@ class Case:
     MOST_ASSIGNMENTS = 400
 
     def __init__(self, name, seed):
-        self.model, self.random = Model(), Random(f"{name} {seed}")
+        self.name, self.model, self.random = name, Model(), Random(f"{name} {seed}")
         self.domains = {}
         self.made = {"b": [], "i": []}
         needs_members = name.endswith(("_max", "_min", "element", "elements"))
@@ -142,17 +141,26 @@ class Case:
             return arg
         return values[arg] if arg in values else 1 - values[-arg]
 
+    def post(self):
+        getattr(self.model, self.name)(*self.args)
+
+    def brute_force(self):
+        return [
+            row
+            for row in product(*self.domains.values())
+            if holds(self.name, self.evaluate(self.args, dict(zip(self.domains, row, strict=True))))
+        ]
+
+    def order_bits(self):
+        """Each `(x, k)` for which `x <= k` may be true and may be false."""
+        return [(x, k) for x, values in self.domains.items() for k in sorted(values)[:-1]]
+
 
 @pytest.mark.parametrize("name", TEMPLATES)
 def test_solutions_are_those_of_brute_force(name):
-    for seed, simplify in enumerate(["rules", "none", "rules", "rules", "rules"]):
+    for seed, simplify in enumerate(["rules", "none", "rules", "rules", "sat"]):
         case = Case(name, seed)
-        getattr(case.model, name)(*case.args)
-        variables = list(case.domains)
-        expected = [
-            list(values)
-            for values in product(*case.domains.values())
-            if holds(name, case.evaluate(case.args, dict(zip(variables, values, strict=True))))
-        ]
-        found = [solution[variables] for solution in case.model.solutions(simplify=simplify)]
-        assert sorted(found) == sorted(expected), (case.args, case.domains, simplify)
+        case.post()
+        solutions = case.model.solutions(simplify=simplify)
+        found = [tuple(solution[case.domains.keys()]) for solution in solutions]
+        assert sorted(found) == sorted(case.brute_force()), (case.args, case.domains, simplify)

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Any, overload
 
 from fzn_bee.api.arguments import constant, convert, suggestion
@@ -137,6 +138,7 @@ def _search(model: records.Model, options: Options) -> Iterator[events.Event]:
     """The supervisor's events, with its cautions turned into warnings."""
     from fzn_bee.search.supervisor import solve
 
+    import_module("fzn_bee.search.worker")  # Once here, or every search's worker would do it.
     for event in solve(model, options):
         if isinstance(event, events.Caution):
             warnings.warn(event.message, stacklevel=4)
