@@ -28,7 +28,8 @@ SMALL = Scale(magnitude=4, spread=2, longest=4, room=300, slips=0.15)
 TINY_SCALES = (
     SMALL,
     SMALL,
-    SMALL._replace(spread=1, longest=7),
+    SMALL._replace(spread=1, longest=10),
+    SMALL._replace(spread=3, longest=5, room=2000),
     SMALL._replace(magnitude=40, spread=9, longest=3, room=100),
     SMALL._replace(magnitude=2**61),
 )
@@ -144,7 +145,7 @@ def _tuning(rng: Random, model: Model) -> Tuning:
     """Thresholds at their extremes. The upper one only if no number is large enough to hurt."""
     ends = [abs(end) for variable in model.variables for pair in variable.domain for end in pair]
     narrow = max(ends, default=0) < 200 and len(model.variables) < 40
-    share = rng.choice((0, 0.2, 0.5))
+    share = rng.choice((0, 0.3, 0.6))
     changed: dict[str, Any] = {}
     for field, default in Tuning._field_defaults.items():
         if rng.random() >= share:

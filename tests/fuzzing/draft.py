@@ -48,9 +48,11 @@ class Draft:
         """While false, requests for values are only mostly met."""
         self._reach: list[Domain] = []
         self._space = 1
-        self._reuse = rng.choice((0.1, 0.4, 0.8))
-        self._views = rng.choice((0.0, 0.0, 0.3, 0.7))
-        self._constants = rng.choice((0.0, 0.1, 0.3))
+        tangled = self.chance(0.7)
+        self._reuse = rng.choice((0.1, 0.4, 0.8)) * tangled
+        self._views = rng.choice((0.0, 0.3, 0.7)) * tangled
+        self._constants = rng.choice((0.0, 0.1, 0.3)) * tangled
+        self._gaps = rng.choice((0.0, 0.2, 0.2, 0.3))
 
     def chance(self, share: float) -> bool:
         return self.rng.random() < share
@@ -131,8 +133,11 @@ class Draft:
         if len(domain) > 1 or not self.chance(0.05):
             return self._named(domain, value)
         variable = self._named(domain, value, unbounded=True)
-        self.post("int_le", self.constant(domain[0][0]), variable)
-        self.post("int_le", variable, self.constant(domain[0][1]))
+        may_stay_open = self.scale.room is None and abs(value) < 1000
+        if not (may_stay_open and self.chance(0.3)):
+            self.post("int_le", self.constant(domain[0][0]), variable)
+        if not (may_stay_open and self.chance(0.3)):
+            self.post("int_le", variable, self.constant(domain[0][1]))
         return variable
 
     def booleans(self, least: int = 0) -> list[int]:
@@ -203,10 +208,9 @@ class Draft:
             if last - first > 2 * spread + 2:
                 first, last = max(first, low), min(last, high)
             low, high = min(first, value), max(last, value)
-        kind = rng.randrange(10)
-        if kind < 2:
+        if self.chance(self._gaps):
             return self._with_holes(low, high, value)
-        if kind < 4:
+        if self.chance(self._gaps):
             others = rng.choice((1, 1, 2, 3))
             draw = (lambda: rng.randint(*within)) if within else self.number
             return domain_of([value, *(draw() for _ in range(others))])

@@ -149,6 +149,33 @@ def knot(draft: Draft) -> None:
             draft.post("int_lin_eq", weights, (x, y), total)
 
 
+def _permutation_sums(draft: Draft) -> None:
+    variables = distinct_integers(draft)
+    draft.post("bee_all_different", variables)
+    for _ in range(draft.rng.randint(1, 3)):
+        part = [x for x in variables if draft.chance(0.7)] + [draft.integer()] * draft.chance(0.3)
+        if draft.chance(0.3):
+            define_sum(draft, part)
+        elif abs(total := sum(draft.values(part))) <= LARGEST:
+            draft.post("int_lin_eq", [1] * len(part), part, total)
+
+
+def _subscripts(draft: Draft) -> None:
+    """Access to an array of two dimensions, whose result is then compared with constants."""
+    rows, columns = draft.length(2), draft.rng.randint(2, 4)
+    row, column = draft.integer(within=(1, rows)), draft.integer(within=(1, columns))
+    index = draft.result(lambda value_of: columns * (value_of(row) - 1) + value_of(column))
+    if index is None:
+        return
+    draft.post("int_lin_eq", [columns, 1, -1], [row, column, index], columns, defines=index)
+    table = [draft.rng.randrange(rows + columns) for _ in range(rows * columns)]
+    if 1 <= draft.planted[index] <= len(table):
+        conclude(draft, "array_int_element", [index, table])
+        entry = draft.constraints[-1].args[-1]
+        for value in sorted(set(table)) * draft.chance(0.5):
+            conclude(draft, "int_eq_reif", [entry, draft.constant(value)])
+
+
 def _view(draft: Draft) -> None:
     define_sum(draft, [draft.integer()])
 
@@ -165,6 +192,8 @@ MOTIFS: dict[str, Builder] = {
     "logic": _logic,
     "differences": _differences,
     "duplicate": _duplicate,
+    "permutation_sums": _permutation_sums,
+    "subscripts": _subscripts,
     "view": _view,
     "sum": _sum,
 }
