@@ -31,6 +31,15 @@ def assumed_limit(model: Model, int_limit: int) -> int:
     return int_limit + max((abs(n) for n in numbers if abs(n) < ENORMOUS), default=0)
 
 
+def inner_half(low: int, high: int) -> tuple[int, int]:
+    """The half of an assumed range that is nearest to 0, or to its one true bound."""
+    centre = min(max(0, low), high)
+    return (
+        (low + centre) // 2 if -low >= high else low,
+        (high + centre + 1) // 2 if high >= -low else high,
+    )
+
+
 def assume_ranges(p: Problem, model: Model, variables: list[int], assumed: Assumed) -> None:
     """Bound them one at a time, defined ones last, so that as many as possible are inferred."""
     variables = [v for v in variables if is_unbounded(p.integer(v))]

@@ -1,12 +1,19 @@
 """The whole search, in this process."""
 
-from fzn_bee.check.solution import Checker
-from fzn_bee.compiler.pipeline import compile_model
+from random import Random
+
+from fzn_bee.compiler.formula import Formula
+from fzn_bee.compiler.pipeline import prepare
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model, Restrictions
-from fzn_bee.sat.engines import open_engine
-from fzn_bee.search.events import Link, Solution, Statistics, Status
-from fzn_bee.search.jobs import InternalError
+from fzn_bee.sat.engines import Engine, open_engine
+from fzn_bee.search import plain, ranges
+from fzn_bee.search.events import Link, Phase, Statistics, Status
+from fzn_bee.search.first import find_first
+from fzn_bee.search.ledger import Ledger
+from fzn_bee.search.meter import Meter
+from fzn_bee.search.optimise import optimise
+from fzn_bee.search.workbench import Workbench
 
 
 def run(
@@ -16,38 +23,47 @@ def run(
     rank: int = 0,
     restrictions: Restrictions | None = None,
 ) -> Status:
-    """Search, reporting through the link."""
-    formula = compile_model(model, options, restrictions)
+    """Search within the restrictions, as the portfolio's member `rank`."""
+    ledger = Ledger(model, link, Meter(options.time_limit))
+    link.emit(Phase("compiling"))
+    blueprint = prepare(model, options, restrictions, searching=options.engine == "cadical")
+    formula = Formula(blueprint)
     link.emit(Statistics(formula.statistics()))
+    if formula.assumed:
+        ranges.announce(formula, ledger)
     if formula.refuted:
         return Status.UNSATISFIABLE
-    engine = open_engine(options.engine, formula.clauses, formula.xors, options.seed + rank)
-    checker, count, assumptions, best = Checker(model), 0, list[int](), None
-    values: list[int] = []
-    listing = formula.objective is None
-    while True:
-        while (answer := engine.solve(assumptions, 20_000 if engine.resumable else None)) is None:
-            link.poll()
-        if not answer:
-            if listing or best is None or not options.all_optimal or not formula.objective:
-                return Status.COMPLETE if count else Status.UNSATISFIABLE
-            listing, assumptions = True, formula.objective.at_most(best)
-            engine.add(
-                [-lit for v in model.outputs for lit in formula.fixing(v, values[v])] or [-1]
-            )
-            continue
-        values = formula.decode(engine.model())
-        if fault := checker.violation(values):
-            raise InternalError(f"internal error: {fault}")
-        count += 1
-        value = None if model.objective is None else values[model.objective]
-        link.emit(Solution(values, value, "search"))
-        if value is None and count == options.solutions:
+    ledger.reports_bounds = formula.objective is not None and not formula.assumed
+    if formula.objective:
+        ledger.raise_bound(formula.objective.floor)
+    link.emit(Phase("searching"))
+    if options.engine == "cadical":
+        bench = Workbench(formula, ledger, Random(f"{options.seed} {rank}"), rank)
+        find_first(bench)
+        if formula.objective and not ledger.closed:
+            link.emit(Phase("improving"))
+            optimise(bench)
+    else:
+        plain.bisect(formula, _engine(formula, options), ledger)
+    ledger.flush()
+    return _conclude(formula, options, ledger)
+
+
+def _engine(formula: Formula, options: Options) -> Engine:
+    return open_engine(options.engine, formula.clauses, formula.xors, options.seed)
+
+
+def _conclude(formula: Formula, options: Options, ledger: Ledger) -> Status:
+    """List further solutions if they are wanted, and say how the search ended."""
+    if ledger.best is None:
+        return Status.UNSATISFIABLE
+    limit = options.solutions
+    if formula.objective:
+        if formula.assumed and not ranges.trust_optimum(formula, _engine(formula, options), ledger):
             return Status.SATISFIED
-        if listing:
-            engine.add(
-                [-lit for v in model.outputs for lit in formula.fixing(v, values[v])] or [-1]
-            )
-        elif formula.objective and value is not None:
-            best = -value if model.maximize else value
-            assumptions = formula.objective.at_most(best - 1)
+        if not options.all_optimal:
+            return Status.COMPLETE
+        limit = None
+    if limit != 1 and plain.list_others(formula, _engine(formula, options), ledger, limit):
+        return Status.COMPLETE
+    return Status.SATISFIED

@@ -1,0 +1,177 @@
+"""Lower bounds from cores (OLL), with strata, delayed relaxation and hardening."""
+
+from collections.abc import Iterator
+
+from fzn_bee.core.integers import Int
+from fzn_bee.core.literals import FALSE
+from fzn_bee.encoding import mergers
+from fzn_bee.encoding.sums import extent
+from fzn_bee.search.strategy import Strategy
+from fzn_bee.search.workbench import Pace, Workbench
+
+SHRINKING_CONFLICTS = 30
+SHRINKABLE = 80
+"""A longer core is only trimmed: dropping its literals one by one takes too many calls."""
+
+
+class Cores(Strategy):
+    """Keeps the cost as `bound` plus the weights of whichever `costly` literals are true."""
+
+    name = "cores"
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        goal = bench.formula.blueprint.goal
+        assert goal is not None
+        self.enc = bench.formula.encoder
+        self.bound = extent(goal.parts)[0] + goal.parts_constant
+        self.costly: dict[int, int] = {}
+        self._terms: dict[int, list[tuple[Int, int]]] = {}
+        """For a literal not yet in any core, the terms of which it is the next step up."""
+        self._counters: dict[int, list[Iterator[tuple[int, int]]]] = {}
+        self._waiting: list[tuple[list[int], int]] = []
+        for coefficient, x in goal.parts:
+            term = x.view(coefficient, 0)
+            self._climb(term, term.lo)
+        self.enc.flush()
+        self.stratum = max(self.costly.values(), default=1) // 2 + 1
+        self._pace = Pace()
+        self._history = [(0.0, self.bound)]
+        self._done = False
+
+    def _add(self, literal: int, weight: int) -> None:
+        self.costly[literal] = self.costly.get(literal, 0) + weight
+
+    def _climb(self, term: Int, paid: int) -> None:
+        """Make the step from a term's value `paid` to its next one costly."""
+        if paid < term.hi:
+            literal, value = self.enc.ge(term, paid + 1), _next_value(term, paid + 1)
+            self._add(literal, value - paid)
+            self._terms.setdefault(literal, []).append((term, value))
+
+    def _count(self, counter: Iterator[tuple[int, int]]) -> None:
+        for literal, weight in counter:
+            self._add(literal, weight)
+            self._counters.setdefault(literal, []).append(counter)
+            return
+
+    def _counter(self, literals: list[int], weight: int) -> Iterator[tuple[int, int]]:
+        """Literals for two or more being true, three or more, and so on, made as needed."""
+        outputs: list[int] = []
+        for count in range(2, len(literals) + 1):
+            if count > len(outputs):
+                outputs = mergers.sort(self.enc, [[literal] for literal in literals], 2 * count)
+            yield outputs[count - 1], weight
+
+    def step(self, seconds: float) -> None:
+        bench, ledger, meter = self.bench, self.ledger, self.meter
+        start = meter.now
+        while not ledger.closed and not self._done and meter.now < start + seconds:
+            self.enc.flush()
+            bench.hold(bench.prover, ledger.upper - 1)
+            self._harden()
+            softs = [lit for lit, weight in self.costly.items() if weight >= self.stratum]
+            softs.sort(key=self.costly.__getitem__, reverse=True)
+            before = meter.now
+            answer = bench.ask(bench.prover, [-lit for lit in softs], self._pace.conflicts)
+            if answer is None:
+                self._pace.adjust(meter.now - before, seconds)
+                self._relax()
+                break
+            if answer:
+                bench.harvest(bench.prover, self.name)
+                self._widen()
+            else:
+                self._pay(self._shrunk([-literal for literal in bench.prover.core()]))
+        self.enc.flush()
+        self._history.append((self.spent + meter.now - start, self.bound))
+
+    def _harden(self) -> None:
+        gap = self.ledger.upper - self.bound
+        for literal in [lit for lit, weight in self.costly.items() if weight >= gap]:
+            self.bench.prover.add((-literal,))
+            del self.costly[literal]
+
+    def _relax(self) -> bool:
+        waiting, self._waiting = self._waiting, []
+        for core, weight in waiting:
+            self._count(self._counter(core, weight))
+        return bool(waiting)
+
+    def _widen(self) -> None:
+        """The stratum's literals can all be false, so bring in more."""
+        if not self._relax():
+            lighter = [weight for weight in self.costly.values() if weight < self.stratum]
+            self._done = not lighter
+            self.stratum = max(lighter, default=0) // 2 + 1
+
+    def _shrunk(self, core: list[int]) -> list[int]:
+        bench, prover = self.bench, self.bench.prover
+        core = list(dict.fromkeys(core))
+        while len(core) > 1:
+            if (
+                bench.ask(prover, [-lit for lit in reversed(core)], SHRINKING_CONFLICTS)
+                is not False
+            ):
+                break
+            size, core = len(core), [-literal for literal in prover.core()]
+            if len(core) == size:
+                break
+        stop = self.meter.now + 0.05
+        for literal in sorted(core, key=self.costly.__getitem__) if len(core) <= SHRINKABLE else ():
+            if len(core) < 3 or self.meter.now > stop:
+                break
+            if literal in core:
+                others = [-other for other in core if other != literal]
+                if bench.ask(prover, others, SHRINKING_CONFLICTS) is False:
+                    core = [-other for other in prover.core()]
+        return core
+
+    def _pay(self, core: list[int]) -> None:
+        """One of these literals must be true."""
+        if not core:
+            self.ledger.close()
+            return
+        weight = min(self.costly[literal] for literal in core)
+        self.bound += weight
+        self.bench.prover.add(core)
+        for literal in core:
+            self.costly[literal] -= weight
+            if not self.costly[literal]:
+                del self.costly[literal]
+            for term, value in self._terms.pop(literal, ()):
+                self._climb(term, self._gallop(term, value) if len(core) == 1 else value)
+            for counter in self._counters.pop(literal, ()):
+                self._count(counter)
+        if len(core) > 1:
+            self._waiting.append((core, weight))
+        self.ledger.raise_bound(self.bound)
+
+    def _gallop(self, term: Int, least: int) -> int:
+        """Raise a term's proved least value by doubling steps, while that is easy."""
+        bench, stride = self.bench, abs(term.scale)
+        while least < term.hi and stride >= abs(term.scale) and self.bound < self.ledger.upper:
+            value = _next_value(term, min(least + stride, term.hi))
+            literal = self.enc.ge(term, value)
+            self.enc.flush()
+            if literal == FALSE or bench.ask(bench.prover, [-literal], 100) is not False:
+                break
+            self.bound += value - least
+            least, stride = value, 2 * stride
+        return least
+
+    def weight(self) -> float:
+        """High if, at the rate of the later half of its work, the bound would soon be met."""
+        if self._done:
+            return 0.0
+        when, then = next(entry for entry in reversed(self._history) if entry[0] <= self.spent / 2)
+        rate = (self.bound - then) / max(self.spent - when, 1e-3)
+        promising = self.ledger.upper - self.bound <= rate * (1 + 6 * self.spent)
+        return 1.5 if promising else 0.05 + max(self.freshness, 0.3 * (rate > 0)) / 2
+
+
+def _next_value(term: Int, value: int) -> int:
+    """The least value of a term that is not below this one."""
+    sign, threshold = term.threshold(value)
+    root = term.root.at_or_above(threshold) if sign > 0 else term.root.below(threshold)
+    return term.scale * root + term.offset

@@ -1,0 +1,70 @@
+"""The model's search annotation and warm start, followed at the engine's own speed."""
+
+from collections.abc import Iterator
+
+from fzn_bee.compiler.formula import Formula
+from fzn_bee.core.integers import Int
+from fzn_bee.model.records import Branching
+from fzn_bee.sat.engines import Cadical
+from fzn_bee.search.workbench import Workbench
+
+DOWNWARD = ("indomain_max", "indomain_reverse_split", "outdomain_min")
+CENTRAL = ("indomain_median", "indomain_middle")
+
+
+def guided_engine(bench: Workbench) -> Cadical | None:
+    """An engine that decides the preferred literals in order, or None if there are none.
+
+    CaDiCaL decides its highest variable first, and false. So each preferred literal gets a
+    new variable whose falsity implies it. The formula must not grow while this is in use.
+    """
+    literals = list(dict.fromkeys(preferred(bench.formula)))
+    if not literals:
+        return None
+    engine = bench.engine(bump=0, stabilize=0, forcephase=1, rephase=0, restart=0)
+    top = bench.formula.variable_count + len(literals)
+    engine.reserve(top)
+    engine.load()
+    for rank, literal in enumerate(literals):
+        engine.add((top - rank, literal))
+    return engine
+
+
+def preferred(formula: Formula) -> Iterator[int]:
+    """Literals to try, first to last."""
+    model, p = formula.blueprint.model, formula.problem
+    for variable, value in model.warm_start:
+        yield from formula.fixing(variable, value)
+    for branching in model.search:
+        yield from _branch(formula, branching, [p.integer(v) for v in branching.variables])
+
+
+def _branch(formula: Formula, branching: Branching, xs: list[Int]) -> Iterator[int]:
+    coded = formula.encoder.coded
+    xs = [x for x in xs if not x.fixed and (x.size == 2 or x.root in coded)]
+    if branching.select in ("first_fail", "most_constrained", "dom_w_deg"):
+        xs.sort(key=lambda x: x.size)
+    elif branching.select in ("smallest", "largest"):
+        xs.sort(key=lambda x: x.lo if branching.select == "smallest" else -x.hi)
+    downward = branching.choose in DOWNWARD
+    steps = [_lowering(formula, x.view(-1, 0) if downward else x) for x in xs]
+    if branching.select == ("largest" if downward else "smallest"):
+        # Whichever variable can still take the most extreme value goes next.
+        merged = sorted((step for own in steps for step in own), key=lambda step: step[0])
+        yield from (literal for _, literal in merged)
+        return
+    for x, own in zip(xs, steps, strict=True):
+        if branching.choose in CENTRAL:
+            middle = x.root.at_or_above((x.root.lo + x.root.hi) // 2)
+            yield from formula.holding(x.root, middle)
+        yield from (literal for _, literal in own)
+
+
+def _lowering(formula: Formula, x: Int) -> list[tuple[int, int]]:
+    """Literals that in turn make `x` as small as it can be, each with the value that it tries."""
+    coded, sign = formula.encoder.code(x.root), 1 if x.scale > 0 else -1
+    formula.encoder.flush()
+    if coded.digits is not None and not coded.complete:
+        return [(x.lo, -sign * digit) for digit in reversed(coded.digits)]
+    order = sorted(coded.order.items(), reverse=sign < 0)
+    return [(x.scale * (v - (sign > 0)) + x.offset, -sign * literal) for v, literal in order]

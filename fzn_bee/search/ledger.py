@@ -1,0 +1,84 @@
+"""The best solution and bound so far, and their reporting. Costs are always minimised."""
+
+from collections.abc import Sequence
+
+from fzn_bee.check.solution import Checker
+from fzn_bee.model.records import INFINITY, Model
+from fzn_bee.search.events import Bound, Link, Solution
+from fzn_bee.search.jobs import InternalError
+from fzn_bee.search.meter import Meter
+
+REPORT_SPACING = 2e-5
+"""Seconds between reports for each variable and constraint: several times what a report costs."""
+
+
+class Ledger:
+    """Takes solutions as fast as they come, and checks and reports as many as is cheap."""
+
+    def __init__(self, model: Model, link: Link, meter: Meter) -> None:
+        self.model, self.link, self.meter = model, link, meter
+        self.sign = -1 if model.maximize else 1
+        self.best: Sequence[int] | None = None
+        self.upper = INFINITY
+        """The best solution's cost."""
+        self.lower = -INFINITY
+        """No solution costs less."""
+        self.reports_bounds = True
+        self._checker = Checker(model)
+        self._size = len(model.variables) + len(model.constraints)
+        self._unreported: str | None = None
+        self._reported_at = -float("inf")
+        self._reported_lower = self.lower
+
+    @property
+    def closed(self) -> bool:
+        """Whether nothing better can be found: the best is optimal, or there is no solution."""
+        return self.lower >= self.upper
+
+    def cost(self, values: Sequence[int]) -> int:
+        """A solution's cost; 0 if there is no objective."""
+        return 0 if self.model.objective is None else self.sign * values[self.model.objective]
+
+    def offer(self, values: Sequence[int], strategy: str) -> bool:
+        """Take a solution if it is the best yet."""
+        if self.cost(values) >= self.upper:
+            return False
+        self.best, self.upper, self._unreported = values, self.cost(values), strategy
+        if self.meter.now - self._reported_at >= REPORT_SPACING * self._size:
+            self.flush()
+        return True
+
+    def raise_bound(self, cost: int) -> None:
+        """No solution that is better than the best costs less than this."""
+        self.lower = max(self.lower, min(cost, self.upper))
+
+    def close(self) -> None:
+        """No solution is better than the best."""
+        self.lower = self.upper
+
+    def report(self, values: Sequence[int], strategy: str) -> None:
+        """Check a solution and send it out."""
+        if fault := self._checker.violation(values):
+            raise InternalError(f"internal error: a solution found by {strategy} is wrong: {fault}")
+        objective = self.model.objective
+        self.link.emit(Solution(values, None if objective is None else values[objective], strategy))
+        self.meter.charge(steps=self._size)
+        self._reported_at = self.meter.now
+
+    def flush(self) -> None:
+        """Report whatever has been held back."""
+        if self._unreported is not None and self.best is not None:
+            self.report(self.best, self._unreported)
+            self._unreported = None
+        if self.reports_bounds and self._reported_lower < self.lower < INFINITY:
+            self._reported_lower = self.lower
+            self.link.emit(Bound(self.sign * self.lower))
+
+    def exchange(self) -> None:
+        """Report, and take in what other workers have found."""
+        self.flush()
+        for news in self.link.poll():
+            if isinstance(news, Bound):
+                self.raise_bound(self.sign * news.value)
+            elif self.cost(news.values) < self.upper:
+                self.best, self.upper = news.values, self.cost(news.values)

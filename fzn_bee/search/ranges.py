@@ -1,0 +1,46 @@
+"""What to tell the user when unbounded integers had to be given a range."""
+
+from fzn_bee.compiler.formula import Formula
+from fzn_bee.compiler.unbounded import inner_half
+from fzn_bee.sat.engines import Engine
+from fzn_bee.search.events import Caution, Statistics
+from fzn_bee.search.ledger import Ledger
+from fzn_bee.search.plain import next_solution
+
+NAMES_SHOWN = 5
+
+
+def announce(formula: Formula, ledger: Ledger) -> None:
+    """Warn once, naming the variables."""
+    names = [ledger.model.variables[variable].name for variable in formula.assumed]
+    listed = ", ".join(names[:NAMES_SHOWN])
+    if len(names) > NAMES_SHOWN:
+        listed += f" and {len(names) - NAMES_SHOWN} more"
+    low = min(low for low, _ in formula.assumed.values())
+    high = max(high for _, high in formula.assumed.values())
+    message = (
+        f"no bounds follow for {listed}, so {low}..{high} is assumed (see --int-limit); "
+        "any final status holds within that range"
+    )
+    ledger.link.emit(Caution(message))
+    ledger.link.emit(Statistics({"assumedBounds": message}))
+
+
+def trust_optimum(formula: Formula, engine: Engine, ledger: Ledger) -> bool:
+    """Whether some optimal solution keeps to the inner half of the ranges. Warns if none does."""
+    assert formula.objective is not None and ledger.best is not None
+    inner = {v: inner_half(*ends) for v, ends in formula.assumed.items()}
+    outside = [v for v, (low, high) in inner.items() if not low <= ledger.best[v] <= high]
+    if not outside:
+        return True
+    assumptions = list(formula.objective.at_most(ledger.upper))
+    for variable, (low, high) in inner.items():
+        assumptions += [-formula.at_most(variable, low - 1), formula.at_most(variable, high)]
+    values = next_solution(formula, engine, ledger, assumptions)
+    if values is not None and all(low <= values[v] <= high for v, (low, high) in inner.items()):
+        return True
+    name = ledger.model.variables[outside[0]].name
+    message = f"the model may be unbounded: {name} reaches the outer half of its assumed range"
+    ledger.link.emit(Caution(message))
+    ledger.link.emit(Statistics({"possiblyUnbounded": message}))
+    return False

@@ -1,0 +1,101 @@
+"""A formula with its engines, shared by the strategies that work on it."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from random import Random
+
+from fzn_bee.compiler.formula import Formula
+from fzn_bee.sat.engines import Cadical
+from fzn_bee.search.ledger import Ledger
+
+INPROCESSING_AFTER = 3.0
+"""Seconds. Eliminating variables pays in a long search, but assumptions keep undoing it."""
+
+
+class Workbench:
+    """Two engines: `prover` looks only for better solutions, `explorer` for equal ones too."""
+
+    def __init__(self, formula: Formula, ledger: Ledger, random: Random, rank: int) -> None:
+        self.formula, self.ledger, self.random, self.rank = formula, ledger, random, rank
+        self.meter, self.model = ledger.meter, ledger.model
+        self.without = formula.blueprint.options.without
+        self.core_variables = formula.variable_count
+        """Those of the constraints, as opposed to those that the search adds."""
+        self.conflicts = 0
+        """How many the last question took."""
+        self.values: Sequence[int] | None = None
+        self.assignment: list[int] = []
+        """The last solution that an engine found here, in the model's terms and the formula's."""
+        self._held: dict[Cadical, int] = {}
+        self._inprocessing = False
+
+    def engine(self, **settings: int) -> Cadical:
+        """A new engine on the formula."""
+        seed = self.random.randrange(1 << 30)
+        return Cadical(self.formula.clauses, {"seed": seed, "inprocessing": 0, **settings})
+
+    @cached_property
+    def prover(self) -> Cadical:
+        """Its phases are never forced."""
+        optimising = self.formula.objective is not None
+        return self.engine(stabilizeonly=int(optimising == (self.rank % 2 == 0)))
+
+    @cached_property
+    def explorer(self) -> Cadical:
+        """For many short questions."""
+        return self.engine()
+
+    def ask(self, engine: Cadical, assumptions: Sequence[int], conflicts: int) -> bool | None:
+        """Solve, and charge the effort."""
+        if engine is self.__dict__.get("prover") and not self._inprocessing:
+            self._inprocessing = self.meter.now > INPROCESSING_AFTER or not self.formula.objective
+            engine.configure({"inprocessing": int(self._inprocessing)})
+        engine.reserve(self.formula.variable_count)
+        before = engine.work()
+        answer = engine.solve(assumptions, conflicts)
+        after = engine.work()
+        self.conflicts = after[0] - before[0]
+        self.meter.charge(
+            propagations=after[1] - before[1] + 50 * self.conflicts,
+            steps=100 + len(assumptions) + self.formula.variable_count // 50,
+        )
+        return answer
+
+    def decode(self, engine: Cadical) -> list[int]:
+        """The solution that an engine has just found."""
+        self.assignment = engine.model()
+        self.values = values = self.formula.decode(self.assignment)
+        self.meter.charge(steps=len(values) + len(self.assignment) // 10)
+        return values
+
+    def harvest(self, engine: Cadical, strategy: str) -> bool:
+        """Offer the solution that an engine has just found; whether it is the best yet."""
+        return self.ledger.offer(self.decode(engine), strategy)
+
+    def at_most(self, cost: int) -> list[int]:
+        """Assumptions that bound the cost."""
+        assert self.formula.objective is not None
+        return self.formula.objective.at_most(cost)
+
+    def hold(self, engine: Cadical, cost: int) -> list[int]:
+        """Bound an engine's cost for good. Returns what must still be assumed to make it exact."""
+        assert self.formula.objective is not None
+        permanent = self.formula.objective.for_good(cost)
+        if self._held.get(engine) != cost:
+            self._held[engine] = cost
+            engine.reserve(self.formula.variable_count)
+            engine.load()
+            for literal in permanent:
+                engine.add((literal,))
+        return [literal for literal in self.at_most(cost) if literal not in permanent]
+
+
+class Pace:
+    """A budget of conflicts that tracks a wanted duration."""
+
+    def __init__(self, conflicts: int = 500) -> None:
+        self.conflicts = conflicts
+
+    def adjust(self, took: float, wanted: float) -> None:
+        """After a call that used the whole budget."""
+        self.conflicts = max(20, int(self.conflicts * min(3.0, wanted / max(took, 1e-4))))
