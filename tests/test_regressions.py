@@ -39,6 +39,19 @@ CASES = {
         ),
         Options(solutions=None),
     ),
+    "neighbourhoods with no decision to free": Case(
+        model_of(
+            ["bool"] * 9 + [((0, 6),), ((10, 16),)],
+            [
+                ("int_lin_eq", (1, -1), (9, 10), -10),
+                ("int_lin_eq", (*[-1] * 10, 1), tuple(range(11)), 1),
+            ],
+            objective=10,
+            maximize=True,
+            outputs=(),
+        ),
+        Options(without=frozenset({"cores"})),
+    ),
 }
 
 

@@ -83,6 +83,8 @@ class AssumptionSearch(Strategy):
         self._move_to(best, assignment)
 
     def step(self, seconds: float) -> None:
+        if not self.hoods.variables:
+            return
         stop = self.meter.now + seconds
         self._catch_up()
         while not self.ledger.closed and self.meter.now < stop:

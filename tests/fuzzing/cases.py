@@ -21,6 +21,7 @@ CHOICES: dict[str, tuple[Any, ...]] = {
 }
 """The options that are one of a few words."""
 
+TECHNIQUES = ("annotation", "cores", "neighbourhoods")
 HIGHEST = 10**9
 MOST_SOLUTIONS = 120
 
@@ -103,7 +104,9 @@ def _finish(draft: Draft) -> Model:
     integers = [x for x, variable in enumerate(draft.variables) if not variable.boolean]
     if integers and draft.chance(0.5):
         objective = rng.choice(integers[-3:] if draft.chance(0.5) else integers)
-        if draft.chance(0.5):
+        if draft.chance(0.3):
+            objective = define_sum(draft, list(range(min(len(draft.variables), 40))))
+        elif draft.chance(0.5):
             objective = define_sum(draft, rng.choices(integers, k=draft.length(1)))
     named = [x for x, variable in enumerate(draft.variables) if variable.name]
 
@@ -138,6 +141,8 @@ def _options(rng: Random, model: Model) -> Options:
         changed["solutions"] = rng.choice((None, None, 1, 1, 3))
     else:
         changed["all_optimal"] = rng.random() < 0.4
+    if rng.random() < 0.4:
+        changed["without"] = frozenset(rng.sample(TECHNIQUES, rng.randint(1, 2)))
     return options._replace(**changed)
 
 

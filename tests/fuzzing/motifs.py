@@ -176,6 +176,22 @@ def _subscripts(draft: Draft) -> None:
             conclude(draft, "int_eq_reif", [entry, draft.constant(value)])
 
 
+def _packing(draft: Draft) -> None:
+    """Many short constraints that pull one way, so that an optimum takes some proving."""
+    rng = draft.rng
+    share = rng.random()
+    variables = [
+        draft.boolean() if draft.chance(share) else draft.integer(within=(0, draft.scale.spread))
+        for _ in range(2 * draft.length(2))
+    ]
+    sign = rng.choice((1, -1))
+    for _ in range(rng.randint(1, 2) * len(variables)):
+        part = rng.sample(variables, rng.randint(2, 3))
+        weights = [sign * rng.choice((1, 1, 1, 2)) for _ in part]
+        if abs(total := dot(weights, draft.values(part))) <= LARGEST // 2:
+            draft.post("int_lin_le", weights, part, total + rng.randrange(2))
+
+
 def _view(draft: Draft) -> None:
     define_sum(draft, [draft.integer()])
 
@@ -194,6 +210,7 @@ MOTIFS: dict[str, Builder] = {
     "duplicate": _duplicate,
     "permutation_sums": _permutation_sums,
     "subscripts": _subscripts,
+    "packing": _packing,
     "view": _view,
     "sum": _sum,
 }

@@ -1,8 +1,10 @@
 """Judges the solver on a case. A wrong answer is an AssertionError that says what was wrong."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import pairwise
 from random import Random
+from unittest.mock import patch
 
 from fzn_bee.check.builtins import contains
 from fzn_bee.check.solution import violation
@@ -11,14 +13,16 @@ from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model, Restrictions
 from fzn_bee.sat.engines import Cadical
+from fzn_bee.search.descent import Descent
 from fzn_bee.search.events import Bound, Event, Solution, Status
+from fzn_bee.search.meter import Meter
 from fzn_bee.search.worker import run
 from tests.fuzzing.brute_force import UndecidedError, all_solutions
 from tests.fuzzing.cases import Case
 
 PLANTED_CLAUSES = 400_000
 CONFLICTS = 300
-PLANTED_STEPS = 12
+PLANTED_STEPS = 40
 
 
 class _EnoughError(Exception):
@@ -75,10 +79,23 @@ def _cost(model: Model, objective: int) -> int:
     return -objective if model.maximize else objective
 
 
+@contextmanager
+def _other_turns(haste: float, descent_share: float) -> Iterator[None]:
+    """Speeds the search's clock and holds back descent, which would finish a small model alone."""
+    now, weight = Meter.now.fget, Descent.weight
+    with (
+        patch.object(Meter, "now", property(lambda meter: haste * now(meter))),
+        patch.object(Descent, "weight", lambda descent: descent_share * weight(descent)),
+    ):
+        yield
+
+
 def _search(model: Model, options: Options, link: Recorder) -> Status | None:
     """Runs one of the portfolio's members, and checks each solution. None if cut short."""
+    rng = Random(options.seed)
     try:
-        status = run(model, options, link, rank=options.seed % 8 if options.seed >= 50 else 0)
+        with _other_turns(rng.choice((1, 300, 20_000)), rng.choice((1, 1e-3, 1e-3))):
+            status = run(model, options, link, rng.choice((0, rng.randrange(8))))
     except _EnoughError:
         status = None
     for values, objective, _ in link.solutions:
@@ -181,18 +198,22 @@ def _probe_formula(
 
 
 def _survive_search(model: Model, options: Options, planted: Sequence[int]) -> None:
-    link = Recorder(PLANTED_STEPS)
-    # Kissat has no slices, so nothing could stop it on a hard model.
-    engine = "cadical" if options.engine == "kissat" else options.engine
-    bounded = options._replace(solutions=options.solutions or 5, all_optimal=False, engine=engine)
-    status = _search(model, bounded, link)
-    assert status is not Status.UNSATISFIABLE, "falsely unsatisfiable"
-    if model.objective is not None:
-        cost = _cost(model, planted[model.objective])
-        assert all(_cost(model, bound) <= cost for bound in link.bounds), "false bound"
+    """No claim of a search excludes the planted solution, or one that another search found."""
+    # Only CaDiCaL looks at the link often enough to be stopped on a hard model.
+    bounded = options._replace(
+        solutions=options.solutions or 5, all_optimal=False, engine="cadical"
+    )
+    plain = bounded._replace(simplify="none", seed=options.seed + 1)
+    links = [Recorder(PLANTED_STEPS) for _ in range(1 if model.objective is None else 2)]
+    statuses = [_search(model, *how) for how in zip((bounded, plain), links, strict=False)]
+    assert Status.UNSATISFIABLE not in statuses, "falsely unsatisfiable"
+    known = [planted, *(solution.values for link in links for solution in link.solutions)]
+    if model.objective is None:
+        listed = [_shown(model, values) for values in known]
+        assert Status.COMPLETE not in statuses or listed[0] in listed[1:], "solution not listed"
+        return
+    best = min(_cost(model, values[model.objective]) for values in known)
+    for link, status in zip(links, statuses, strict=True):
+        assert all(_cost(model, bound) <= best for bound in link.bounds), "false bound"
         if status is Status.COMPLETE:
-            last = link.solutions[-1].values[model.objective]
-            assert _cost(model, last) <= cost, "false optimum"
-    elif status is Status.COMPLETE:
-        listed = [_shown(model, solution.values) for solution in link.solutions]
-        assert _shown(model, planted) in listed, "planted solution not listed"
+            assert _cost(model, link.solutions[-1].objective) == best, "false optimum"
