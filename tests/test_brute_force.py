@@ -42,4 +42,6 @@ def test_answers_do_not_depend_on_a_threshold(field: str, high: bool) -> None:
     extreme = high if isinstance(Tuning._field_defaults[field], bool) else high * HIGHEST
     subjects = ("sum", "at_most_one", "clique", "int_times", "bee_cumulative", "bee_circuit")
     for name in (*subjects, "bee_disjunctive", "bee_subcircuit", "logic"):
-        agree(tiny_case(f"{field}/{name}", [name], SMALL), tuning=Tuning(**{field: extreme}))
+        case = tiny_case(f"{field}/{name}", [name], SMALL)
+        simplify = "sat" if field == "portion_clauses" else "rules"
+        agree(case, simplify=simplify, tuning=Tuning(**{field: extreme}))

@@ -51,7 +51,7 @@ def test_a_false_refutation_is_caught_and_shrunk(monkeypatch: pytest.MonkeyPatch
         return honest(model, options, link, rank)
 
     monkeypatch.setattr(oracles, "run", faulty)
-    case = tiny_case(0, ["logic", "int_abs", "sum"], SMALL._replace(slips=0))
+    case = Case(tiny_case(0, ["logic", "int_abs", "sum"], SMALL._replace(slips=0)).model)
     assert failure_of(case).kind == "no solution"
     smallest = shrunk(case, lambda candidate: failure_of(candidate) is not None)
     assert [constraint.name for constraint in smallest.model.constraints] == ["int_abs"]

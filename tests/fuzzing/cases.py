@@ -74,10 +74,7 @@ def planted_case(seed: int | str, names: Sequence[str] = ()) -> Case:
     rng = Random(seed)
     draft = drafted(rng, rng.choice(LARGE_SCALES), names or _names(rng, rng.randint(2, 16)))
     model = _finish(draft)
-    options = _options(rng, model)
-    # With no budget, complete equi-propagation takes exponential time by design.
-    tuning = options.tuning._replace(portion_clauses=rng.choice((100, 1000)))
-    return Case(model, options._replace(tuning=tuning), tuple(draft.planted))
+    return Case(model, _options(rng, model), tuple(draft.planted))
 
 
 def drafted(rng: Random, scale: Scale, names: Sequence[str]) -> Draft:
@@ -159,4 +156,5 @@ def _tuning(rng: Random, model: Model) -> Tuning:
             changed[field] = not default
         else:
             changed[field] = rng.choice((0, 0, rng.randint(1, 30), HIGHEST if narrow else default))
-    return Tuning(**changed)
+    # With a large budget or none, complete equi-propagation takes exponential time by design.
+    return Tuning(**changed)._replace(portion_clauses=rng.choice((1, 100, 400, 1000)))

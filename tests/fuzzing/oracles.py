@@ -86,6 +86,7 @@ def _other_turns(haste: float, descent_share: float) -> Iterator[None]:
     with (
         patch.object(Meter, "now", property(lambda meter: haste * now(meter))),
         patch.object(Descent, "weight", lambda descent: descent_share * weight(descent)),
+        patch("fzn_bee.search.plain.SLICE", CONFLICTS),
     ):
         yield
 
@@ -94,7 +95,7 @@ def _search(model: Model, options: Options, link: Recorder) -> Status | None:
     """Runs one of the portfolio's members, and checks each solution. None if cut short."""
     rng = Random(options.seed)
     try:
-        with _other_turns(rng.choice((1, 300, 20_000)), rng.choice((1, 1e-3, 1e-3))):
+        with _other_turns(rng.choice((20, 300, 20_000)), rng.choice((1, 1e-3, 1e-3))):
             status = run(model, options, link, rng.choice((0, rng.randrange(8))))
     except _EnoughError:
         status = None
