@@ -75,8 +75,7 @@ def _posted(model: Model, options: Options, limits: Restrictions, assumed: Assum
         limits = {**limits, **{v: (ruled.integer(v).lo, ruled.integer(v).hi) for v in unbounded}}
     for variable, bounds in limits.items():
         p.restrict(p.integer(variable), interval(*bounds))
-    for p.source, constraint in enumerate(model.constraints):
-        builtins.post(p, constraint)
+    builtins.post_all(p, model.constraints)
     p.propagate()
     assume_ranges(p, model, unbounded, assumed)
     return p

@@ -148,14 +148,33 @@ def _forms() -> dict[str, tuple[Poster, str]]:
 
 
 FORMS = _forms()
+EARLY = {
+    "bool_not",
+    "bool_eq",
+    "int_eq",
+    "int_eq_reif",
+    "int_ne_reif",
+    "int_le_reif",
+    "int_lt_reif",
+}
+
+
+def post_all(p: Problem, constraints: Sequence[Constraint]) -> None:
+    """Post a model's constraints; first those that are only equations between literals."""
+    declared, later = p.declared, []
+    for index, constraint in enumerate(constraints):
+        if constraint.name == "bool2int" and declared[constraint.args[1]] is None:
+            p.equate(constraint.args[0] + FIRST, constraint.args[1] + FIRST)
+        else:
+            later.append(index)
+    p.settle()
+    for p.source in sorted(later, key=lambda index: constraints[index].name not in EARLY):
+        post(p, constraints[p.source])
 
 
 def post(p: Problem, constraint: Constraint) -> None:
     """Post one of the model's constraints."""
     name, declared = constraint.name, p.declared
-    if name == "bool2int" and declared[constraint.args[1]] is None:
-        p.equate(constraint.args[0] + FIRST, constraint.args[1] + FIRST)
-        return
     args: list[Any] = []
     for kind, arg in zip(SIGNATURES[name], constraint.args, strict=True):
         if kind == "b":

@@ -153,10 +153,8 @@ class Element(Function):
         for key in self.options:
             p.eq(self.index, key)
         if p.rules and self.result.size > 2 and sum(x.size for x in options) <= FEW_VALUES:
-            covered = union(part for x in options for part in x.cover())
-            # A few holes would cost more, in directions that cannot be left out, than they save.
-            if 2 * sum(high - low + 1 for low, high in covered) <= self.result.size:
-                p.restrict(self.result, covered)
+            self.image = union(part for x in options for part in x.cover())
+            p.restrict(self.result, self.image)
 
     def signature(self) -> tuple[Hashable, Int]:
         options = [(key, x.identity) for key, x in self.options.items()]

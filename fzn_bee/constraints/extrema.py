@@ -60,7 +60,8 @@ class Maximum(Function):
         p.require(bool(self.xs))
         values = sum(x.size for x in self.xs)
         if p.rules and values <= FEW_VALUES and 2 * values < self.result.size:
-            p.restrict(self.result, union(part for x in self.xs for part in x.cover()))
+            self.image = union(part for x in self.xs for part in x.cover())
+            p.restrict(self.result, self.image)
 
     def signature(self) -> tuple[Hashable, Int]:
         return frozenset(x.identity for x in self.xs), self.result

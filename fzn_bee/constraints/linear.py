@@ -14,9 +14,9 @@ from fzn_bee.encoding import sums
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.encoding.sums import Terms, extent, negated, normal_form
 from fzn_bee.model.options import Options
-from fzn_bee.model.records import interval
+from fzn_bee.model.records import Domain, domain_of, interval
 
-TRIED_SUMS = 20_000
+TRIED_SUMS = 4096
 """An equation whose other terms have no more combinations keeps only the sums that they reach."""
 
 
@@ -180,7 +180,7 @@ class AtMost(Linear):
 class Equal(Linear):
     """The relation `sum = bound`. When it is required, it may define one of its terms."""
 
-    __slots__ = ("hint", "open_side", "result", "sides")
+    __slots__ = ("hint", "image", "open_side", "result", "sides")
 
     def __init__(
         self,
@@ -192,6 +192,8 @@ class Equal(Linear):
     ) -> None:
         super().__init__(terms, bound, when, unless)
         self.hint = defines
+        self.image: tuple[Int, Domain] | None = None
+        """A term, and values that include all those that the other terms can give it."""
         self.result: tuple[int, Int] | None = None
         self.sides: list[AtMost] | None = None
         """The inequalities that stand for a relaxed definition."""
@@ -274,11 +276,13 @@ class Equal(Linear):
             return
         *rest, (sign, widest) = sorted(self.terms, key=lambda term: term[1].width)
         sparse = any(abs(c) > 1 or not x.dense for c, x in rest)
-        if sparse and abs(sign) == 1 and prod(x.width for _, x in rest) <= TRIED_SUMS:
+        combinations = prod(x.width for _, x in rest)
+        if sparse and abs(sign) == 1 and combinations <= min(TRIED_SUMS, 4 * widest.width):
             reached = {0}
             for coefficient, x in rest:
                 reached = {s + coefficient * v for s, v in product(reached, x.values())}
-            p.keep(widest, [sign * (self.bound - s) for s in reached])
+            self.image = widest, domain_of([sign * (self.bound - s) for s in reached])
+            p.restrict(*self.image)
 
     def defined(self) -> tuple[int, Int] | None:
         """The term that a required equation defines: the hinted one, else the widest."""
@@ -310,7 +314,9 @@ class Equal(Linear):
     def output(self) -> int:
         self.result = self.result or self.defined()
         if self.result:
-            return self.result[1].tag if self.result[1].dense else 0
+            result, image = self.result[1], self.image
+            total = result.dense or (image and image[0] is result and result.fills(image[1]))
+            return result.tag if total else 0
         return super().output()
 
     def relax(self, p: Problem, large: bool, small: bool) -> list[int] | None:

@@ -49,6 +49,14 @@ class Problem(Store):
         self.settle()
         return x.cover()
 
+    def domains(self) -> list[Domain]:
+        """What is left of every variable's domain, once the problem is frozen."""
+        known = {TRUE: ((1, 1),), FALSE: ((0, 0),)}
+        return [
+            known.get(self.find(variable + FIRST), BOOLEAN) if x is None else x.cover()
+            for variable, x in enumerate(self.declared)
+        ]
+
     def post(self, template: Template) -> None:
         """Add a template."""
         template.source = self.source

@@ -7,6 +7,7 @@ from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import Rule
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.model.options import Options
+from fzn_bee.model.records import Domain
 
 if TYPE_CHECKING:
     from fzn_bee.constraints.problem import Problem
@@ -93,11 +94,13 @@ class Template(Rule):
 class Function(Template):
     """`result = f(inputs)`, held as `floor <= f(inputs) <= ceiling` so either side can go."""
 
-    __slots__ = ("ceiling", "floor", "result")
+    __slots__ = ("ceiling", "floor", "image", "result")
 
     def __init__(self, result: Int) -> None:
         super().__init__()
         self.result = result
+        self.image: Domain = ()
+        """If known, values that include all those of the function."""
         self.floor: Int | None = result
         self.ceiling: Int | None = result
 
@@ -115,7 +118,8 @@ class Function(Template):
 
     def output(self) -> int:
         result = self.result
-        return result.signed_tag if result.dense and not result.fixed else 0
+        total = result.dense or (bool(self.image) and result.fills(self.image))
+        return result.signed_tag if total and not result.fixed else 0
 
     def relax(self, p: "Problem", large: bool, small: bool) -> list[int] | None:
         low, high = self.reach()
@@ -128,4 +132,4 @@ class Function(Template):
 
     def recompute(self, state: State) -> None:
         result = self.result
-        state[result.root.tag] = (self.evaluate(state) - result.offset) * result.scale
+        state[result.root.tag] = (self.evaluate(state) - result.offset) // result.scale

@@ -156,6 +156,15 @@ class Int:
                 edges += (start, stop)
         return edges
 
+    def fills(self, domain: Domain) -> bool:
+        """Whether every value of `domain` between this integer's bounds is left."""
+        inside = intersect(
+            [e for low, high in domain for e in (low, high + 1)], [self.lo, self.hi + 1]
+        )
+        count = sum(inside[1::2]) - sum(inside[::2])
+        kept = intersect(self.root.edges, self.preimage(domain))
+        return count == sum(kept[1::2]) - sum(kept[::2])
+
     def threshold(self, value: int) -> tuple[int, int]:
         """`(sign, v)` such that `self >= value` is `root >= v`, negated if sign is -1."""
         if self.scale > 0:

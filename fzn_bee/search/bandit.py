@@ -21,10 +21,10 @@ class Arm:
         odds = self.share / (1 - self.share) * (factor if exhausted else 1 / factor)
         self.share = min(0.98, max(1e-4, odds / (1 + odds)))
 
-    def record(self, reward: float, effort: float) -> None:
-        """Note a round."""
+    def record(self, gain: int, effort: float) -> None:
+        """Note a round. The square root keeps one lucky gain from drowning all others."""
         self.rounds += 1
-        self._reward = 0.95 * self._reward + reward
+        self._reward = 0.95 * self._reward + min(gain, 1 << 60) ** 0.5
         self._effort = 0.95 * self._effort + effort + 1e-5
 
     @property

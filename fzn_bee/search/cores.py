@@ -20,7 +20,8 @@ class Cores(Strategy):
     name = "cores"
 
     def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench)
+        super().__init__(bench.ledger)
+        self.bench = bench
         goal = bench.formula.blueprint.goal
         assert goal is not None
         self.enc = bench.formula.encoder
@@ -68,7 +69,6 @@ class Cores(Strategy):
         start = meter.now
         while not ledger.closed and not self._done and meter.now < start + seconds:
             self.enc.flush()
-            bench.hold(bench.prover, ledger.upper - 1)
             self._harden()
             softs = [lit for lit, weight in self.costly.items() if weight >= self.stratum]
             softs.sort(key=self.costly.__getitem__, reverse=True)

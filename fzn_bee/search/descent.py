@@ -10,7 +10,8 @@ class Descent(Strategy):
     name = "descent"
 
     def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench)
+        super().__init__(bench.ledger)
+        self.bench = bench
         self._gain = 1
         self._pace = Pace()
 

@@ -1,8 +1,9 @@
 """The model's search annotation and warm start, followed at the engine's own speed."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from fzn_bee.compiler.formula import Formula
+from fzn_bee.constraints.problem import Problem
 from fzn_bee.core.integers import Int
 from fzn_bee.model.records import Branching
 from fzn_bee.sat.engines import Cadical
@@ -36,16 +37,23 @@ def preferred(formula: Formula) -> Iterator[int]:
     for variable, value in model.warm_start:
         yield from formula.fixing(variable, value)
     for branching in model.search:
-        yield from _branch(formula, branching, [p.integer(v) for v in branching.variables])
+        yield from _branch(formula, branching, [p.integer(v) for v in in_order(p, branching)])
+
+
+def in_order(p: Problem, branching: Branching) -> list[int]:
+    """The variables as the annotation would rank them now."""
+    keys: dict[str, Callable[[Int], int]] = {
+        **dict.fromkeys(("first_fail", "most_constrained", "dom_w_deg"), lambda x: x.size),
+        "smallest": lambda x: x.lo,
+        "largest": lambda x: -x.hi,
+    }
+    key = keys.get(branching.select, lambda _: 0)
+    return sorted(branching.variables, key=lambda variable: key(p.integer(variable)))
 
 
 def _branch(formula: Formula, branching: Branching, xs: list[Int]) -> Iterator[int]:
     coded = formula.encoder.coded
     xs = [x for x in xs if not x.fixed and (x.size == 2 or x.root in coded)]
-    if branching.select in ("first_fail", "most_constrained", "dom_w_deg"):
-        xs.sort(key=lambda x: x.size)
-    elif branching.select in ("smallest", "largest"):
-        xs.sort(key=lambda x: x.lo if branching.select == "smallest" else -x.hi)
     downward = branching.choose in DOWNWARD
     steps = [_lowering(formula, x.view(-1, 0) if downward else x) for x in xs]
     if branching.select == ("largest" if downward else "smallest"):

@@ -1,5 +1,6 @@
 """Large neighbourhood search by assumptions."""
 
+import os
 from collections.abc import Sequence
 from typing import Literal
 
@@ -12,16 +13,19 @@ from fzn_bee.search.workbench import Workbench
 Grip = Literal["value", "order", "near"]
 """What a decision that is not free keeps: its value, its order among the others, or a range."""
 
+Kept = dict[int, int]
+"""Literals to assume, each with a decision that it holds."""
+
 RELEASES = 6
-"""How often a round may free the decisions in a core, and try again."""
+"""How often a round may free some of the decisions in a core, and try again."""
 
 
 class Move(Arm):
     """A selector and a grip."""
 
-    def __init__(self, selector: str, grip: Grip) -> None:
-        super().__init__(f"{selector}/{grip}", 0.15)
-        self.selector, self.grip = selector, grip
+    def __init__(self, hoods: Neighbourhoods, selector: str, grip: Grip) -> None:
+        super().__init__(f"{hoods.name}/{selector}/{grip}", 0.15)
+        self.hoods, self.selector, self.grip = hoods, selector, grip
         self.gain = 1
 
 
@@ -30,25 +34,30 @@ class AssumptionSearch(Strategy):
 
     name = "neighbourhoods"
 
-    def __init__(self, bench: Workbench, neighbourhoods: Neighbourhoods) -> None:
-        super().__init__(bench)
-        self.hoods, self.random, self.enc = neighbourhoods, bench.random, bench.formula.encoder
-        xs, deciding = neighbourhoods.integers, neighbourhoods.deciding
+    def __init__(self, bench: Workbench, sets: list[Neighbourhoods]) -> None:
+        super().__init__(bench.ledger)
+        self.bench, self.random, self.enc = bench, bench.random, bench.formula.encoder
+        self.all = whole = sets[0]
+        deciding = {
+            root: whole.deciding(root) for root in {r for _, *rs in self.enc.orderings for r in rs}
+        }
         self._orderings = [
-            (literal, ends)
+            (literal, (*deciding[x], *deciding[y]))
             for literal, x, y in self.enc.orderings
-            if (first := deciding(x)) and (second := deciding(y)) and (ends := {*first, *second})
+            if deciding[x] and deciding[y]
         ]
-        self._ordered = {i for _, ends in self._orderings for i in ends if not xs[i].tested}
-        self._amounts = {i for i, x in enumerate(xs) if x.size > 8 and not x.tested}
-        grips: list[Grip] = ["value"]
-        grips += ["order"] * (4 * len(self._ordered) > len(xs))
-        grips += ["near"] * (4 * len(self._amounts) > len(xs))
-        self.moves = [Move(name, grip) for name in neighbourhoods.selectors for grip in grips]
+        self._ordered = {
+            i for _, ends in self._orderings for i in ends if not whole.roots[i].tested
+        }
+        self.moves = [Move(hoods, name, "value") for hoods in sets for name in hoods.selectors]
+        if 4 * len(self._ordered) > len(whole.roots):
+            self.moves += [Move(whole, name, "order") for name in whole.selectors]
+        if whole.has_amounts:
+            self.moves += [Move(whole, name, "near") for name in whole.selectors]
         self.current: Sequence[int] = ()
-        self._cost: int | None = None
         self._assignment: list[int] = []
-        self._held: list[list[int]] = [[] for _ in xs]
+        self._held: dict[int, list[int]] = {}
+        """For each decision's variable, the literals that keep its current value."""
         self._failures = 0
         self._cheap = self._cheap_literals()
 
@@ -62,44 +71,48 @@ class AssumptionSearch(Strategy):
         self.enc.flush()
         return found
 
+    def _holding(self, variable: int) -> list[int]:
+        if variable not in self._held:
+            self._held[variable] = self.bench.formula.fixing(variable, self.current[variable])
+        return self._held[variable]
+
     def _move_to(self, values: Sequence[int], assignment: list[int]) -> None:
-        formula = self.bench.formula
-        for i, variable in enumerate(self.hoods.variables):
-            if not self.current or self.current[variable] != values[variable]:
-                self._held[i] = formula.fixing(variable, values[variable])
-        self.current, self._cost, self._assignment = values, self.ledger.cost(values), assignment
-        self.bench.explorer.prefer(assignment[: self.bench.core_variables] + self._cheap)
+        self._held = {v: lits for v, lits in self._held.items() if values[v] == self.current[v]}
+        self.current, self._assignment = values, assignment
+        mode = os.environ.get("PH", "1")
+        if mode != "0":
+            self.bench.explorer.prefer(
+                assignment[: self.bench.core_variables] * (mode != "3")
+                + self._cheap * (mode != "2")
+            )
 
     def _catch_up(self) -> None:
         """Start from the best solution, if some other strategy or worker found it."""
         bench, best = self.bench, self.ledger.best
-        if best is None or self._cost == self.ledger.upper:
+        if best is None or (self.current and self.ledger.cost(self.current) == self.ledger.upper):
             return
-        assignment = bench.assignment
+        self._move_to(best, bench.assignment if bench.values is best else self._assignment)
         if bench.values is not best:
-            held = [lit for v in self.hoods.variables for lit in bench.formula.fixing(v, best[v])]
-            found = bench.ask(bench.explorer, bench.at_most(self.ledger.upper) + held, 1000)
-            assignment = bench.explorer.model() if found else self._assignment or assignment
-        self._move_to(best, assignment)
+            held = [literal for v in self.all.variables for literal in self._holding(v)]
+            if bench.ask(bench.explorer, bench.at_most(self.ledger.upper) + held, 1000):
+                self._move_to(best, bench.explorer.model())
 
     def step(self, seconds: float) -> None:
-        if not self.hoods.variables:
-            return
         stop = self.meter.now + seconds
         self._catch_up()
         while not self.ledger.closed and self.meter.now < stop:
             move, before, upper = pick(self.moves, self.random), self.meter.now, self.ledger.upper
             self._round(move)
-            move.record(min(upper - self.ledger.upper, 1 << 60) ** 0.5, self.meter.now - before)
+            move.record(upper - self.ledger.upper, self.meter.now - before)
             self._failures = 0 if self.ledger.upper < upper else self._failures + 1
 
     def _round(self, move: Move) -> None:
-        bench, ledger, engine, count = self.bench, self.ledger, self.bench.explorer, len(self._held)
-        free = self.hoods.selectors[move.selector](max(1, round(move.share * count)), self.current)
-        kept = self._kept(move.grip, free)
+        bench, ledger, engine = self.bench, self.ledger, self.bench.explorer
+        free = move.hoods.select(move.selector, move.share, self.current)
+        kept, upper = self._kept(move, free), ledger.upper
         conflicts = min(5000, 100 + 3 * self._failures)
-        bench.hold(engine, ledger.upper)
-        answer, improved = self._improve(move, list(kept), conflicts), False
+        bench.hold(engine, upper)
+        answer = self._improve(move, kept, conflicts)
         if not answer:
             move.resize(exhausted=answer is not None)
         for _ in range(RELEASES * (self.random.random() < 0.3)):
@@ -110,47 +123,44 @@ class AssumptionSearch(Strategy):
                 break
             free.update(self.random.sample(blamed, min(len(blamed), 1 + len(free) // 6)))
             kept = {literal: i for literal, i in kept.items() if i not in free}
-            answer = self._improve(move, list(kept), conflicts)
+            answer = self._improve(move, kept, conflicts)
         while answer and not ledger.closed:
-            improved, answer = True, self._improve(move, list(kept), conflicts)
-        if improved and bench.values is not None:
+            answer = self._improve(move, kept, conflicts)
+        if ledger.upper < upper and bench.values is not None:
             self._move_to(bench.values, bench.assignment)
         elif self._failures > 5 and self.random.random() < 0.5 and not ledger.closed:
-            self._drift(list(kept), free, conflicts)
+            self._drift(kept, move.hoods.variables[self.random.choice(sorted(free))], conflicts)
 
-    def _kept(self, grip: Grip, free: set[int]) -> dict[int, int]:
-        """The literals to assume, each with a decision that it holds."""
-        kept: dict[int, int] = {}
-        loose = {"value": set(), "order": self._ordered, "near": self._amounts}[grip]
-        slack = self.random.choice((0.01, 0.03, 0.1))
-        for i, literals in enumerate(self._held):
-            if i in free:
+    def _kept(self, move: Move, free: set[int]) -> Kept:
+        kept: Kept = {}
+        loose = {"value": set(), "order": self._ordered, "near": self.all.amounts}[move.grip]
+        slack = self.random.choice((0.003, 0.01, 0.03, 0.1))
+        for i, variable in enumerate(move.hoods.variables):
+            if i in free or (i in loose and move.grip == "order"):
                 continue
-            if i in loose:
-                literals = self._near(i, slack) if grip == "near" else []
-            for literal in literals:
+            for literal in self._near(variable, slack) if i in loose else self._holding(variable):
                 kept[literal] = i
-        if grip == "order":
+        if move.grip == "order":
             assignment = self.bench.formula.padded(self._assignment)
             for literal, ends in self._orderings:
-                if assignment[abs(literal) - 1] == literal and ends.isdisjoint(free):
-                    kept[literal] = self.random.choice(tuple(ends))
+                if assignment[abs(literal) - 1] == literal and free.isdisjoint(ends):
+                    kept[literal] = ends[literal % len(ends)]
         self.meter.charge(steps=len(kept))
         return kept
 
-    def _near(self, i: int, slack: float) -> list[int]:
-        x = self.hoods.integers[i]
-        coded, value = self.enc.code(x.root), self.current[self.hoods.variables[i]]
+    def _near(self, variable: int, slack: float) -> list[int]:
+        x, value = self.bench.formula.problem.integer(variable), self.current[variable]
         reach = max(abs(x.scale), int(slack * (x.hi - x.lo)))
-        if coded.complete:
+        if self.enc.code(x.root).complete:
             return [self.enc.ge(x, value - reach), self.enc.le(x, value + reach)]
-        return self._held[i][reach.bit_length() + 1 :] if coded.digits else self._held[i]
+        held = self._holding(variable)
+        return held[reach.bit_length() + 1 :] if len(held) > 2 else held
 
-    def _improve(self, move: Move, kept: list[int], conflicts: int) -> bool | None:
+    def _improve(self, move: Move, kept: Kept, conflicts: int) -> bool | None:
         bench, ledger, engine = self.bench, self.ledger, self.bench.explorer
         gain = max(1, min(move.gain, (ledger.upper - ledger.lower) // 2))
         bound, upper = bench.at_most(ledger.upper - gain), ledger.upper
-        answer = bench.ask(engine, kept + bound, conflicts)
+        answer = bench.ask(engine, [*kept, *bound], conflicts)
         if answer:
             bench.harvest(engine, self.name)
         elif answer is False and set(engine.core()) <= set(bound):
@@ -158,16 +168,14 @@ class AssumptionSearch(Strategy):
         move.gain = max(2 * gain, upper - ledger.upper) if answer else gain // 4
         return answer
 
-    def _drift(self, kept: list[int], free: set[int], conflicts: int) -> None:
-        """Move to another solution that is no worse."""
-        bench, held = self.bench, self._held[self.random.choice(sorted(free))]
-        if held:
-            change = -self.random.choice(held)
-            assumptions = [*kept, *bench.at_most(self.ledger.upper), change]
-            if bench.ask(bench.explorer, assumptions, conflicts // 2):
-                values = bench.decode(bench.explorer)
-                self.ledger.offer(values, self.name)
-                self._move_to(values, bench.assignment)
+    def _drift(self, kept: Kept, variable: int, conflicts: int) -> None:
+        """Move to a solution that is no worse, and differs in this variable."""
+        bench, change = self.bench, -self.random.choice(self._holding(variable) or [TRUE])
+        assumptions = [*kept, *bench.at_most(self.ledger.upper), change]
+        if bench.ask(bench.explorer, assumptions, conflicts // 2):
+            values = bench.decode(bench.explorer)
+            self.ledger.offer(values, self.name)
+            self._move_to(values, bench.assignment)
 
     def weight(self) -> float:
-        return 0.4 + 2.5 * self.freshness if self.hoods.variables else 0.0
+        return 0.4 + 2.5 * self.freshness

@@ -1,37 +1,92 @@
 """Improving a first solution: the strategies take turns, by what has been paying."""
 
+from collections.abc import Callable
+
+from fzn_bee.compiler.blueprint import Blueprint
+from fzn_bee.compiler.formula import Formula
 from fzn_bee.search.cores import Cores
 from fzn_bee.search.descent import Descent
 from fzn_bee.search.lns import AssumptionSearch
-from fzn_bee.search.neighbourhoods import Neighbourhoods
+from fzn_bee.search.neighbourhoods import decision_sets
+from fzn_bee.search.rebuild import Rebuild
 from fzn_bee.search.strategy import Strategy
 from fzn_bee.search.workbench import Workbench
 
+SHRINKING = "shrinking"
+"""The name, for `--without`, of compiling again under a better bound."""
 
-def strategies_for(bench: Workbench) -> list[Strategy]:
-    """The strategies that `--without` leaves. Descent always stays, as only it is complete."""
-    strategies: list[Strategy] = [Descent(bench)]
-    if Cores.name not in bench.without:
-        strategies.append(Cores(bench))
-    if AssumptionSearch.name not in bench.without:
-        strategies.append(AssumptionSearch(bench, Neighbourhoods(bench.formula, bench.random)))
-    return strategies
+HEAD_START = 0.4
+"""Seconds before the first slice is compiled, since many models are finished by then."""
 
 
-def optimise(bench: Workbench) -> None:
-    """Search until the best solution is proved optimal."""
+def optimise(bench: Workbench, bounded: Callable[[int], Blueprint], compile_time: float) -> None:
+    """Search until the best solution is proved optimal.
+
+    `bounded` prepares the model again for solutions of at most a given cost.
+    """
     ledger, meter = bench.ledger, bench.meter
-    debts = dict.fromkeys(strategies_for(bench), 0.0)
-    start = meter.now
+    start, debts = meter.now, dict[Strategy, float]()
+    considered, next_look = None, 0.0
     while not ledger.closed:
+        if meter.now >= next_look and _worth_a_look(bench, considered):
+            before, considered = meter.now, ledger.upper
+            if smaller := _shrunk(bench, bounded(ledger.upper)):
+                bench, debts = smaller, {}
+            meter.charge(steps=30 * len(bench.model.constraints))
+            next_look = meter.now + 10 * (meter.now - before) + (meter.now - start) / 3
+        debts = debts or _strategies(bench, HEAD_START + compile_time)
         strategy = min(debts, key=debts.__getitem__)
-        before, upper = meter.now, ledger.upper
-        strategy.step(min(0.7, 0.04 + (before - start) / 20))
-        strategy.spent += meter.now - before
-        if ledger.upper < upper:
-            strategy.improved_at = strategy.spent
+        took = strategy.run(min(0.7, 0.04 + (meter.now - start) / 20))
         if weight := strategy.weight():
-            debts[strategy] += (meter.now - before + 1e-4) / weight
+            debts[strategy] += (took + 1e-4) / weight
         else:
             del debts[strategy]
         ledger.exchange()
+
+
+def _strategies(bench: Workbench, head_start: float) -> dict[Strategy, float]:
+    """Those that `--without` leaves, each with its debt. Descent stays: only it is complete."""
+    blueprint, debts = bench.formula.blueprint, dict[Strategy, float]()
+    if Cores.name not in bench.without:
+        debts[Cores(bench)] = 0.0
+    debts[Descent(bench)] = 0.02
+    sets = decision_sets(blueprint, bench.random)
+    if sets and AssumptionSearch.name not in bench.without:
+        debts[AssumptionSearch(bench, sets)] = 0.02
+    if sets and Rebuild.name not in bench.without:
+        debts[Rebuild(blueprint, bench.ledger, sets, bench.random)] = head_start / 5
+    return debts
+
+
+def _worth_a_look(bench: Workbench, considered: int | None) -> bool:
+    """Whether the formula is sizeable, and the range of costs has halved since the last look."""
+    formula, upper = bench.formula, bench.ledger.upper
+    assert formula.objective is not None and formula.blueprint.goal is not None
+    floor, ceiling = formula.objective.floor, formula.objective.ceiling
+    if SHRINKING in bench.without or formula.assumed:
+        return False
+    widest = max(abs(c) * (x.hi - x.lo) for c, x in formula.blueprint.goal.terms)
+    tightens = 2 * (upper - floor) <= min(
+        widest, (ceiling if considered is None else considered) - floor
+    )
+    return tightens and (formula.blueprint.estimate > 30_000 or _wide(formula.blueprint) > 0)
+
+
+def _wide(blueprint: Blueprint) -> int:
+    """How many integers are too wide for the order encoding."""
+    limit = blueprint.options.tuning.order_values
+    return sum(x.width > limit for x in blueprint.problem.roots) if blueprint.problem else 0
+
+
+def _shrunk(bench: Workbench, blueprint: Blueprint) -> Workbench | None:
+    """A new workbench, if its formula is so much better that it pays to forget what was learnt."""
+    old = bench.formula.blueprint
+    if blueprint.goal is None or (
+        2 * blueprint.estimate > old.estimate and 2 * _wide(blueprint) >= _wide(old)
+    ):
+        return None
+    formula = Formula(blueprint)
+    assert formula.objective is not None
+    bench.meter.charge(steps=2 * len(formula.clauses))
+    bench.ledger.raise_bound(formula.objective.floor)
+    return Workbench(formula, bench.ledger, bench.random, bench.rank)

@@ -1,7 +1,7 @@
 """What to tell the user when unbounded integers had to be given a range."""
 
 from fzn_bee.compiler.formula import Formula
-from fzn_bee.compiler.unbounded import inner_half
+from fzn_bee.compiler.unbounded import Assumed, inner_half
 from fzn_bee.sat.engines import Engine
 from fzn_bee.search.events import Caution, Statistics
 from fzn_bee.search.ledger import Ledger
@@ -10,14 +10,14 @@ from fzn_bee.search.plain import next_solution
 NAMES_SHOWN = 5
 
 
-def announce(formula: Formula, ledger: Ledger) -> None:
+def announce(assumed: Assumed, ledger: Ledger) -> None:
     """Warn once, naming the variables."""
-    names = [ledger.model.variables[variable].name for variable in formula.assumed]
+    names = [ledger.model.variables[variable].name for variable in assumed]
     listed = ", ".join(names[:NAMES_SHOWN])
     if len(names) > NAMES_SHOWN:
         listed += f" and {len(names) - NAMES_SHOWN} more"
-    low = min(low for low, _ in formula.assumed.values())
-    high = max(high for _, high in formula.assumed.values())
+    low = min(low for low, _ in assumed.values())
+    high = max(high for _, high in assumed.values())
     message = (
         f"no bounds follow for {listed}, so {low}..{high} is assumed (see --int-limit); "
         "any final status holds within that range"

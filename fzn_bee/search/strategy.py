@@ -1,6 +1,6 @@
 """What the scheduler needs of a way to improve a solution or a bound."""
 
-from fzn_bee.search.workbench import Workbench
+from fzn_bee.search.ledger import Ledger
 
 
 class Strategy:
@@ -9,11 +9,21 @@ class Strategy:
     name: str
     """As `--without` and the statistics have it."""
 
-    def __init__(self, bench: Workbench) -> None:
-        self.bench, self.ledger, self.meter = bench, bench.ledger, bench.meter
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger, self.meter = ledger, ledger.meter
         self.spent = 0.0
         self.improved_at = 0.0
         """How much it had spent when it last found a better solution."""
+
+    def run(self, seconds: float) -> float:
+        """Take a step, and return how long it took."""
+        start, upper = self.meter.now, self.ledger.upper
+        self.step(seconds)
+        took = self.meter.now - start
+        self.spent += took
+        if self.ledger.upper < upper:
+            self.improved_at = self.spent
+        return took
 
     def step(self, seconds: float) -> None:
         """Work for about this long."""

@@ -1,13 +1,15 @@
 """The whole search, in this process."""
 
+from functools import partial
 from random import Random
 
+from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.compiler.pipeline import prepare
 from fzn_bee.model.options import Options
-from fzn_bee.model.records import Model, Restrictions
+from fzn_bee.model.records import INFINITY, Model, Restrictions
 from fzn_bee.sat.engines import Engine, open_engine
-from fzn_bee.search import plain, ranges
+from fzn_bee.search import large, plain, ranges
 from fzn_bee.search.events import Link, Phase, Statistics, Status
 from fzn_bee.search.first import find_first
 from fzn_bee.search.ledger import Ledger
@@ -24,29 +26,44 @@ def run(
     restrictions: Restrictions | None = None,
 ) -> Status:
     """Search within the restrictions, as the portfolio's member `rank`."""
-    ledger = Ledger(model, link, Meter(options.time_limit))
+    ledger, limits = Ledger(model, link, Meter(options.time_limit)), restrictions or {}
+    random, searching = Random(f"{options.seed} {rank}"), options.engine == "cadical"
     link.emit(Phase("compiling"))
-    blueprint = prepare(model, options, restrictions, searching=options.engine == "cadical")
+    blueprint = prepare(model, options, limits, searching)
+    if blueprint.assumed:
+        ranges.announce(blueprint.assumed, ledger)
+    ledger.reports_bounds = blueprint.goal is not None and not blueprint.assumed
+    if blueprint.goal:
+        ledger.raise_bound(blueprint.goal.cost.lo)
+    if large.is_large(blueprint, options):
+        if large.search_in_slices(blueprint, options, limits, ledger, random):
+            ledger.flush()
+            proved = ledger.closed and ledger.reports_bounds
+            return Status.COMPLETE if proved else Status.SATISFIED
+        blueprint = prepare(model, options, limits, searching)
     formula = Formula(blueprint)
     link.emit(Statistics(formula.statistics()))
-    if formula.assumed:
-        ranges.announce(formula, ledger)
     if formula.refuted:
         return Status.UNSATISFIABLE
-    ledger.reports_bounds = formula.objective is not None and not formula.assumed
-    if formula.objective:
-        ledger.raise_bound(formula.objective.floor)
     link.emit(Phase("searching"))
-    if options.engine == "cadical":
-        bench = Workbench(formula, ledger, Random(f"{options.seed} {rank}"), rank)
+    if searching:
+        bench = Workbench(formula, ledger, random, rank)
+        compile_time = ledger.meter.now
         find_first(bench)
         if formula.objective and not ledger.closed:
             link.emit(Phase("improving"))
-            optimise(bench)
+            optimise(bench, partial(_bounded, model, options, limits), compile_time)
     else:
         plain.bisect(formula, _engine(formula, options), ledger)
     ledger.flush()
     return _conclude(formula, options, ledger)
+
+
+def _bounded(model: Model, options: Options, limits: Restrictions, cost: int) -> Blueprint:
+    assert model.objective is not None
+    low, high = limits.get(model.objective, (-INFINITY, INFINITY))
+    bounds = (-cost, high) if model.maximize else (low, cost)
+    return prepare(model, options, {**limits, model.objective: bounds}, searching=True)
 
 
 def _engine(formula: Formula, options: Options) -> Engine:

@@ -1,0 +1,68 @@
+"""Searching a model whose whole formula would take too long to make, or too much memory."""
+
+from random import Random
+
+from fzn_bee.compiler import budget
+from fzn_bee.compiler.blueprint import Blueprint
+from fzn_bee.compiler.formula import Formula
+from fzn_bee.compiler.pipeline import prepare
+from fzn_bee.model.options import Options
+from fzn_bee.model.records import Restrictions
+from fzn_bee.search.dive import dive
+from fzn_bee.search.events import Caution, Phase, Statistics
+from fzn_bee.search.ledger import Ledger
+from fzn_bee.search.neighbourhoods import decision_sets
+from fzn_bee.search.rebuild import Rebuild
+from fzn_bee.search.workbench import Workbench
+
+CLAUSES_PER_SECOND = 200_000
+"""With more for each second of the time limit, making and loading them takes most of it."""
+
+CONFLICTS = 20_000
+
+
+def is_large(blueprint: Blueprint, options: Options) -> bool:
+    """Whether to search the model in slices. A limit that the user set still refuses it."""
+    several = options.all_optimal or (blueprint.goal is None and options.solutions != 1)
+    if several or options.max_clauses is not None or Rebuild.name in options.without:
+        return False
+    return blueprint.estimate > _affordable(options)
+
+
+def _affordable(options: Options) -> float:
+    limit = budget.clause_limit(options)
+    if options.time_limit is None:
+        return limit
+    return min(limit, CLAUSES_PER_SECOND * max(options.time_limit, 10))
+
+
+def search_in_slices(
+    blueprint: Blueprint, options: Options, limits: Restrictions, ledger: Ledger, random: Random
+) -> bool:
+    """Use up the blueprint. False if there is no first solution to be had this way."""
+    ledger.link.emit(Phase("diving"))
+    sets = decision_sets(blueprint, random)
+    for hoods in sets:
+        hoods.detach()
+    rebuild = Rebuild(blueprint, ledger, sets, random)
+    chosen = dive(blueprint, sets[0].variables if sets else [])
+    while chosen and ledger.best is None:
+        fixed = {variable: (value, value) for variable, value in chosen}
+        rest = prepare(blueprint.model, options, {**limits, **fixed})
+        if rest.estimate > _affordable(options):
+            return False
+        formula = Formula(rest)
+        bench = Workbench(formula, ledger, random, 0)
+        if not formula.refuted and bench.ask(bench.explorer, (), CONFLICTS):
+            ledger.link.emit(Statistics(formula.statistics()))
+            bench.harvest(bench.explorer, "dive")
+        del chosen[len(chosen) // 2 :]
+    if ledger.best is None or blueprint.goal is None:
+        return ledger.best is not None
+    size = f"about {blueprint.estimate:,} clauses"
+    ledger.link.emit(Caution(f"the model needs {size}, so only parts of it are searched"))
+    ledger.link.emit(Phase("improving"))
+    while rebuild.cuts and not ledger.closed:
+        rebuild.step(0.2)
+        ledger.exchange()
+    return True

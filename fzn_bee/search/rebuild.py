@@ -1,0 +1,127 @@
+"""Large neighbourhood search by compiling again, with most decisions fixed.
+
+A round costs far more than one by assumptions, but equi-propagation leaves a small formula,
+on narrow domains and with an objective of its own. It needs no formula for the whole model.
+"""
+
+from collections.abc import Sequence
+from random import Random
+
+from fzn_bee.compiler.blueprint import Blueprint
+from fzn_bee.compiler.formula import Formula
+from fzn_bee.compiler.pipeline import prepare
+from fzn_bee.model.errors import TooLargeError
+from fzn_bee.model.records import INFINITY
+from fzn_bee.search.bandit import Arm, pick
+from fzn_bee.search.ledger import Ledger
+from fzn_bee.search.neighbourhoods import Neighbourhoods
+from fzn_bee.search.slices import Slice, Slicer
+from fzn_bee.search.strategy import Strategy
+from fzn_bee.search.workbench import Workbench
+
+CLAUSES = 60_000
+"""The comfortable size of a slice's formula, at first. It grows while nothing is found."""
+
+CONFLICTS = 1000
+
+
+class Cut(Arm):
+    """A selector of decisions to free; or none, to free all of them within a short distance."""
+
+    def __init__(self, hoods: Neighbourhoods, selector: str | None) -> None:
+        share = min(0.2, 20 / len(hoods.variables)) if selector else 0.01
+        super().__init__(f"{hoods.name}/{selector}", share)
+        self.hoods, self.selector = hoods, selector
+
+
+class Rebuild(Strategy):
+    """Solves slices of the model around the current solution."""
+
+    name = "recompiling"
+
+    def __init__(
+        self, blueprint: Blueprint, ledger: Ledger, sets: list[Neighbourhoods], random: Random
+    ) -> None:
+        super().__init__(ledger)
+        self.options, self.random = blueprint.options, random
+        assert blueprint.problem is not None
+        self._domains = blueprint.problem.domains()
+        self._slicer: Slicer | None = None
+        self.cuts = [Cut(hoods, name) for hoods in sets for name in hoods.selectors]
+        self.cuts += [Cut(hoods, None) for hoods in sets[:1] if hoods.has_amounts]
+        self.current: Sequence[int] = ()
+        self._failures = 0
+
+    def step(self, seconds: float) -> None:
+        ledger, stop = self.ledger, self.meter.now + seconds
+        while not ledger.closed and self.meter.now < stop:
+            if not self.current or ledger.cost(self.current) > ledger.upper:
+                self.current = ledger.best or ()
+            cut, before, upper = pick(self.cuts, self.random), self.meter.now, ledger.upper
+            cut.resize(self._round(cut))
+            cut.record(upper - ledger.upper, self.meter.now - before)
+            self._failures = 0 if ledger.upper < upper else self._failures + 1
+
+    def _round(self, cut: Cut) -> bool:
+        """Whether the neighbourhood was searched to the end."""
+        model, hoods, values = self.ledger.model, cut.hoods, self.current
+        self._slicer = self._slicer or Slicer(model, self._domains)
+        if cut.selector:
+            free = [
+                hoods.variables[i] for i in sorted(hoods.select(cut.selector, cut.share, values))
+            ]
+        else:
+            free = hoods.variables
+        part = self._slicer.cut(free, set(hoods.variables), values)
+        limits = {}
+        for number, variable in enumerate(() if cut.selector else free):
+            low, high = self._domains[variable][0][0], self._domains[variable][-1][1]
+            reach = max(1, int(cut.share * (high - low)))
+            limits[number] = values[variable] - reach, values[variable] + reach
+        assert part.model.objective is not None
+        best = self.ledger.sign * self.ledger.upper
+        limits[part.model.objective] = (best, INFINITY) if model.maximize else (-INFINITY, best)
+        effort = 1 + self._failures / 15
+        clauses = int(CLAUSES * effort)
+        tuning = self.options.tuning._replace(
+            comfortable_clauses=clauses, objective_clauses=clauses, order_values=2000
+        )
+        options = self.options._replace(
+            tuning=tuning, simplify="rules", solutions=1, all_optimal=False, max_clauses=6 * clauses
+        )
+        blueprint = prepare(part.model, options, limits, searching=True)
+        self.meter.charge(steps=30 * len(part.model.constraints) + 500)
+        if blueprint.estimate > 4 * clauses:
+            return False
+        try:
+            formula = Formula(blueprint)
+        except TooLargeError:
+            return False
+        self.meter.charge(steps=2 * len(formula.clauses))
+        return self._search(formula, part, int(CONFLICTS * effort))
+
+    def _search(self, formula: Formula, part: Slice, conflicts: int) -> bool:
+        ledger, objective = self.ledger, formula.objective
+        if objective is None:
+            return True
+        bench = Workbench(formula, ledger, self.random, 0)
+        engine, whole, lower, gain = bench.explorer, self.current, objective.floor, 1
+        while lower < ledger.upper and conflicts > 0:
+            upper = ledger.upper
+            target = upper - max(1, min(gain, (upper - lower) // 2))
+            answer = bench.ask(engine, objective.at_most(target), conflicts)
+            conflicts -= bench.conflicts * (not answer)
+            if answer:
+                self.current = part.merged(whole, formula.decode(engine.model()))
+                ledger.offer(self.current, self.name)
+                gain = 2 * max(gain, upper - ledger.upper)
+            elif answer is False:
+                lower, gain = target + 1, gain // 2
+        stalled = self.current is whole and self._failures > 1
+        if stalled and bench.ask(engine, objective.at_most(ledger.upper), CONFLICTS // 4):
+            self.current = part.merged(whole, formula.decode(engine.model()))
+            ledger.offer(self.current, self.name)
+        return lower >= ledger.upper
+
+    def weight(self) -> float:
+        return 0.25 + 2.5 * self.freshness if self.cuts else 0.0
