@@ -134,3 +134,16 @@ def test_a_missing_extra_is_named_with_its_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "oxidd.bdd", None)
     with pytest.raises(BeeError, match="pip install oxidd"):
         block()[0].compile(simplify="bdd")
+
+
+def test_exclusions_from_different_portions_make_an_equation():
+    model = Model()
+    a, b, c, d = (model.new_bool() for _ in range(4))
+    model.bool_array_sum_leq([a, b, c], 1)
+    model.bool_array_sum_leq([-a, -b, d], 1)
+    cnf = model.compile(simplify="sat")
+    assert cnf.at_most(a, 0) == -cnf.at_most(b, 0)
+    assert sorted(solution[a, b, c, d] for solution in model.solutions(simplify="sat")) == [
+        [False, True, False, False],
+        [True, False, False, False],
+    ]

@@ -10,6 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from functools import partial
 
+from fzn_bee.compiler import sharing
 from fzn_bee.compiler.complete_equations import BddOracles, OverBudgetError, SatOracles, equations
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.constraints.template import Template
@@ -38,6 +39,8 @@ def complete(p: Problem, model: Model) -> None:
         covered = {source for group in groups if propagator.apply(group) for source in group}
         for source in sorted({template.source for template in p.living()} - covered):
             propagator.apply((source,))
+        sharing.merge_duplicates(p)
+        sharing.merge_exclusions(p)
 
 
 def groups_of(model: Model) -> list[Portion]:

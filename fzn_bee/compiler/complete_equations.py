@@ -20,10 +20,10 @@ if TYPE_CHECKING:
 Oracle = Callable[[Sequence[int]], set[int] | None]
 """Given literals to assume, the true literals of a model; None if there is none."""
 
-CLAUSES_PER_CONFLICT = 10
-"""A question may take one conflict for this many clauses of the budget."""
 NODES_PER_CLAUSE = 50
 """A diagram may take this many nodes for each clause of the budget."""
+VISITS_PER_CLAUSE = 100
+"""And building it may visit this many: each conjunction can walk the whole diagram."""
 MOST_NODES = 1 << 26
 """A diagram's limit without a budget: about 2 GB."""
 
@@ -54,10 +54,10 @@ def equations(variables: Sequence[int], oracle: Oracle) -> Iterator[tuple[int, i
 
 
 class SatOracles:
-    """Answers by one incremental SAT solver for each formula."""
+    """Answers by one incremental SAT solver for each formula, within the budget in conflicts."""
 
     def __init__(self, budget: int) -> None:
-        self._conflicts = max(1, budget // CLAUSES_PER_CONFLICT) if budget else None
+        self._conflicts = budget
 
     def open(self, clauses: list[Clause], variables: Sequence[int]) -> Oracle:
         """The oracle of a formula, for questions on these variables."""
@@ -66,7 +66,8 @@ class SatOracles:
         return partial(self._ask, engine)
 
     def _ask(self, engine: Cadical, assumptions: Sequence[int]) -> set[int] | None:
-        answer = engine.solve(assumptions, self._conflicts)
+        left = self._conflicts - engine.work()[0] if self._conflicts else None
+        answer = engine.solve(assumptions, left)
         if answer is None:
             raise OverBudgetError
         return set(engine.model()) if answer else None
@@ -82,6 +83,7 @@ class BddOracles:
             raise BeeError("--simplify bdd needs OxiDD: run pip install oxidd") from None
         nodes = min(budget * NODES_PER_CLAUSE or MOST_NODES, MOST_NODES)
         self._manager = BDDManager(nodes, min(nodes, 1 << 18), 1)
+        self._visits = budget * VISITS_PER_CLAUSE
 
     def open(self, clauses: list[Clause], variables: Sequence[int]) -> Oracle:
         """The oracle of a formula, for questions on these variables."""
@@ -90,10 +92,12 @@ class BddOracles:
         self._manager.add_vars(max(0, count - self._manager.num_vars()))
         for variable in (TRUE, *variables):
             last_use.pop(variable, None)
-        diagram = self._manager.true()
+        diagram, visits = self._manager.true(), 0
         for at, clause in enumerate(clauses):
             finished = [abs(literal) for literal in clause if last_use.get(abs(literal)) == at]
             diagram = self._within_budget(partial(self._conjoin, diagram, clause, finished))
+            if self._visits and (visits := visits + diagram.node_count()) > self._visits:
+                raise OverBudgetError
         return partial(self._ask, diagram, [TRUE, *variables])
 
     def _conjoin(self, diagram: "BDDFunction", clause: Clause, gone: list[int]) -> "BDDFunction":

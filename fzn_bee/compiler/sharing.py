@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 
-from fzn_bee.constraints.booleans import Or
+from fzn_bee.constraints.booleans import AtMostOne, Or
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import TRUE
@@ -36,6 +36,30 @@ def merge_duplicates(p: Problem) -> None:
         p.propagate()
         if merged <= WORTH_REPEATING * len(templates):
             return
+
+
+def merge_exclusions(p: Problem) -> None:
+    """Two literals that exclude each other, and whose negations do too, are opposite.
+
+    `merge_duplicates` sees that in two binary clauses. This sees it in at-most-ones as well.
+    """
+    groups = []
+    for template in p.living():
+        if type(template) is AtMostOne:
+            groups.append([p.find(literal) for literal in template.lits])
+        elif type(template) is Or and template.out == TRUE and len(template.lits) == 2:
+            groups.append([-p.find(literal) for literal in template.lits])
+    holders: dict[int, list[int]] = {}
+    for index, group in enumerate(groups):
+        for literal in group:
+            holders.setdefault(literal, []).append(index)
+    for group in groups:
+        opposed: dict[int, int] = {}
+        for literal in group:
+            for other in holders.get(-literal, ()):
+                if (first := opposed.setdefault(other, literal)) != literal:
+                    p.equate(first, -literal)
+    p.propagate()
 
 
 def _equate(p: Problem, first: int | Int, second: int | Int) -> None:
