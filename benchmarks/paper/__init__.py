@@ -1,0 +1,1 @@
+"""The experiments of Metodi, Codish and Stuckey's paper, written on the Python API."""
