@@ -1,5 +1,6 @@
 """Turns a BumbleBEE file into a model, through the templates that the API posts too."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -40,7 +41,8 @@ def read_program(text: str) -> Program:
             reader.apply(call)
         return reader.finish(goal)
     except (TypeError, ValueError) as error:
-        raise InputError(str(error), reader.builder.line) from None
+        cause = re.sub(r"(\S{60})\S+", r"\1...", str(error))  # names may be of any length
+        raise InputError(cause, reader.builder.line) from None
 
 
 class _Reader:
