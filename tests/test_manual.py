@@ -10,7 +10,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 EXAMPLES = [
     pytest.param(language, code, id=f"{page}-{number}")
-    for page in ("minizinc.md", "options.md")
+    for page in ("minizinc.md", "options.md", "diagnosis.md")
     for number, (language, code) in enumerate(
         re.findall(r"(?s)```(sh|python)\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"))
     )

@@ -33,6 +33,9 @@ def test_the_flags():
         "--int-limit",
         "--max-clauses",
         "--without",
+        "--core",
+        "--explain",
+        "--proof",
         "--dimacs",
     }
 

@@ -15,9 +15,9 @@ class Builder:
         self.constraints: list[Constraint] = []
         self.outputs: list[int] = []
         self.portions: list[tuple[int, ...]] = []
-        self.line = 0
-        """The source line, and the template, that the next constraints come from."""
-        self.label = ""
+        self.file, self.line = "", 0
+        """Where the next constraints come from."""
+        self._label = self._path = ""
         self._constants: dict[tuple[int, bool], int] = {}
         self._negations: dict[int, int] = {}
 
@@ -53,12 +53,17 @@ class Builder:
     def defined(self, name: str, *args: Any) -> int:
         """A new Boolean, which is the last argument of this constraint."""
         result = self.boolean()
-        self.add(name, *args, result)
+        self.add(name, *args, result, defines=result)
         return result
 
-    def add(self, name: str, *args: Any) -> None:
+    def begin(self, template: str) -> None:
+        """Start a statement. In place of a column it has a number that no other has."""
+        self._label = template
+        self._path = f"{self.file}|{self.line}|{len(self.constraints)}|0|0|;"
+
+    def add(self, name: str, *args: Any, defines: int = -1) -> None:
         """Post one of the core's constraints."""
-        self.constraints.append(Constraint(name, args, self.line, label=self.label))
+        self.constraints.append(Constraint(name, args, self.line, defines, self._label, self._path))
 
     def bounds(self, variable: int) -> tuple[int, int]:
         """The least and greatest declared value. Any will do for an empty domain."""

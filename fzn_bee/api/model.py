@@ -1,5 +1,6 @@
 """The model that a Python program builds and solves."""
 
+import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -14,6 +15,7 @@ from fzn_bee.api.templates import TEMPLATES, post
 from fzn_bee.model import records
 from fzn_bee.model.options import Options
 from fzn_bee.search import events
+from fzn_bee.search.diagnosis import conflict_statistics, with_conflict
 from fzn_bee.search.events import Status
 
 
@@ -62,7 +64,13 @@ class Model:
         if name not in TEMPLATES:
             known = [*TEMPLATES, *(each for each in vars(Model) if not each.startswith("_"))]
             raise AttributeError(f"unknown constraint {name}{suggestion(name, known)}")
-        return lambda *args: post(self._builder, name, args)
+
+        def method(*args: Any) -> None:
+            caller = sys._getframe(1)
+            self._builder.file, self._builder.line = caller.f_code.co_filename, caller.f_lineno
+            post(self._builder, name, args)
+
+        return method
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *TEMPLATES]
@@ -74,9 +82,9 @@ class Model:
         yield
         self._builder.portions.append(tuple(range(first, len(self._builder.constraints))))
 
-    def solve(self, **options: Any) -> Result:
-        """Find one solution."""
-        return self._result(self._builder.model(), checked_options(options))
+    def solve(self, *, core: bool = False, **options: Any) -> Result:
+        """Find one solution. If there is none, `core` puts a minimal conflict in the statistics."""
+        return self._result(self._builder.model(), checked_options(options), core)
 
     def minimize(self, objective: Int | Bool, **options: Any) -> Result:
         """Find a solution with the least objective: proved so if the status is COMPLETE."""
@@ -111,16 +119,21 @@ class Model:
             raise TypeError(f"a name must be some text, not {name!r}")
         return self._builder.declare(name, domain, boolean=boolean, hidden=hidden)
 
-    def _result(self, model: records.Model, options: Options) -> Result:
+    def _result(self, model: records.Model, options: Options, core: bool = False) -> Result:
         status, best = Status.UNKNOWN, None
         statistics: dict[str, int | float | str] = {}
-        for event in _search(model, options):
-            if isinstance(event, events.Solution):
+        conflict = None
+        for event in _search(model, options, core):
+            if isinstance(event, events.Conflict):
+                conflict = event
+            elif isinstance(event, events.Solution):
                 best = Solution(self._builder, event.values)
             elif isinstance(event, events.Statistics):
                 statistics.update(event.values)
             elif isinstance(event, events.Finished):
                 status = event.status
+        if conflict:
+            statistics.update(conflict_statistics(model, conflict, {}).values)
         return Result(status, best, statistics)
 
     def _each_solution(self, model: records.Model, options: Options) -> Iterator[Solution]:
@@ -134,12 +147,12 @@ class Model:
 _CUT_SHORT = (Status.SATISFIED, Status.UNKNOWN)
 
 
-def _search(model: records.Model, options: Options) -> Iterator[events.Event]:
+def _search(model: records.Model, options: Options, core: bool = False) -> Iterator[events.Event]:
     """The supervisor's events, with its cautions turned into warnings."""
     from fzn_bee.search.supervisor import solve
 
     import_module("fzn_bee.search.worker")  # Once here, or every search's worker would do it.
-    for event in solve(model, options):
+    for event in with_conflict(solve(model, options), model, options, core):
         if isinstance(event, events.Caution):
             warnings.warn(event.message, stacklevel=4)
         else:

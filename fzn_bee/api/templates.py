@@ -37,7 +37,7 @@ def post(builder: Builder, name: str, args: Sequence[Any]) -> None:
     if len(args) != len(kinds):
         plural = "s" * (len(kinds) != 1)
         raise TypeError(f"{name} takes {len(kinds)} argument{plural}, not {len(args)}")
-    builder.label = name
+    builder.begin(name)
     converted = []
     for position, (kind, arg) in enumerate(zip(kinds, args, strict=True), 1):
         try:

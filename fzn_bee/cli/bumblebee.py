@@ -6,11 +6,12 @@ import sys
 from fzn_bee.bumblebee.mapping import export, value_text
 from fzn_bee.cli.flags import Parser
 from fzn_bee.cli.report import Writer
-from fzn_bee.cli.run import Events, chosen_search, complain, run
+from fzn_bee.cli.run import chosen_search, complain, run
 from fzn_bee.flatzinc.protocol import FlatZincWriter
 from fzn_bee.model.errors import BeeError
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model
+from fzn_bee.search.diagnosis import Events
 from fzn_bee.search.events import Solution, Status
 
 _PROGRAM = "bumblebee"

@@ -93,6 +93,9 @@ FLAGS: tuple[Flag, ...] = (
     Flag("--int-limit", "int_limit", "Range of unbounded integers", "N", optional_number),
     Flag("--max-clauses", "max_clauses", "Most clauses in a formula", "N", optional_number),
     Flag("--without", "without", "Search techniques to leave out", "A,B", _techniques),
+    Flag("--core", "core", "List conflicting constraints"),
+    Flag("--explain", "explain", "Show where clauses come from"),
+    Flag("--proof", "proof", "Write a DRAT proof to this file", "FILE", optional_text),
     Flag("--dimacs", "dimacs", "Only write the formula to this file", "FILE", optional_text),
 )
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from pathlib import Path
 
 _PROGRAM = "fzn-bee"
+_NOT_FOR_DECODE = ("core", "explain", "proof", "dimacs")
 
 
 def main() -> int:
@@ -60,7 +61,7 @@ def _decode(new_parser: Callable[..., Parser], words: list[str]) -> int:
     """Turn a SAT solver's answer to a --dimacs formula into the model's solution."""
     from fzn_bee.search.dimacs import decode
 
-    parser = new_parser(flag for flag in FLAGS if flag.key != "dimacs")
+    parser = new_parser(flag for flag in FLAGS if flag.key not in _NOT_FOR_DECODE)
     parser.add_argument("file", metavar="FILE", help="The model, with the flags that --dimacs had")
     parser.add_argument("answer", metavar="ANSWER", help="The SAT solver's output; - for stdin")
     arguments = parser.parse_args(words)

@@ -3,18 +3,22 @@
 import argparse
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Protocol
 
 from fzn_bee.cli.progress import READING, Progress, tell
 from fzn_bee.model.errors import BeeError
 from fzn_bee.model.records import Model
+from fzn_bee.search.diagnosis import conflict_statistics
 from fzn_bee.search.events import (
     Bound,
     Caution,
+    Conflict,
     Event,
+    Explanation,
     Finished,
     Phase,
+    Settled,
     Solution,
     Statistics,
     Status,
@@ -32,6 +36,12 @@ class Writer(Protocol):
 
     def statistics(self, values: Mapping[str, int | float | str]) -> str: ...
 
+    def comments(self, lines: Iterable[str]) -> str: ...
+
+    def core(self, assumptions: Iterable[str]) -> str: ...
+
+    def names(self) -> dict[int, str]: ...
+
 
 class Report:
     """The output of one run. Holds back the best solution unless each is wanted."""
@@ -46,10 +56,13 @@ class Report:
         self._writer: Writer | None = None
         self._held: Solution | None = None
         self._values: Values = {}
+        self._model = Model((), ())
+        self._settled: Status | None = None
+        self._conflict: Conflict | None = None
 
     def begin(self, model: Model, writer: Writer) -> None:
         """Note that the model has been read."""
-        self._writer = writer
+        self._model, self._writer = model, writer
         self.progress.phase = "compiling"
         if self._with_statistics:
             kinds = [variable.boolean for variable in model.variables if variable.name]
@@ -76,6 +89,12 @@ class Report:
                 self._values["warning"] = (f"{earlier}\n" if earlier else "") + event.message
                 self.progress.erase()
                 tell(f"{self._program}: warning: {event.message}\n")
+            case Explanation():
+                self._print_explanation(event)
+            case Settled():
+                self._settled = event.status
+            case Conflict():
+                self._conflict = event
             case Finished():
                 self.close(event.status)
 
@@ -87,6 +106,7 @@ class Report:
 
     def close(self, status: Status | None = None) -> None:
         """Print what is held back, the status if there is one, and the statistics, once."""
+        status = self._settled or status
         if status is Status.COMPLETE and self.progress.objective is not None:
             self.handle(Bound(self.progress.objective))
         if status is not None:
@@ -94,6 +114,7 @@ class Report:
         self.progress.close()
         if self._writer:
             self._release()
+            self._print_conflict(self._writer)
             self._print(self._writer.status(status) if status else "")
             self._print_statistics({**self._values, **self._timing()})
             self._writer = None
@@ -132,6 +153,28 @@ class Report:
         if self._held and self._writer:
             solution, self._held = self._held, None
             self._print(self._writer.solution(solution))
+
+    def _print_explanation(self, explanation: Explanation) -> None:
+        from fzn_bee.cli.explanation import explanation_lines
+
+        if writer := self._writer:
+            lines = explanation_lines(self._model, explanation, writer.names())
+            self._print(writer.comments(lines))
+
+    def _print_conflict(self, writer: Writer) -> None:
+        model, conflict = self._model, self._conflict
+        if conflict is None:
+            return
+        from fzn_bee.cli.conflict import conflict_lines
+
+        names = writer.names()
+        self._values.update(conflict_statistics(model, conflict, names).values)
+        if conflict.statements is not None:
+            lines = conflict_lines(model, conflict, str(self._values["core"]), names)
+            self._print(writer.comments(lines))
+        if conflict.assumptions is not None:
+            assumed = (model.variables[variable].name for variable in conflict.assumptions)
+            self._print(writer.core(name or "false" for name in assumed))
 
     def _print_statistics(self, values: Values) -> None:
         if self._with_statistics and self._writer:

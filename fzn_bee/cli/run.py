@@ -4,7 +4,7 @@ import argparse
 import gc
 import os
 import time
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import NoReturn
 
@@ -14,21 +14,30 @@ from fzn_bee.cli.report import Report, Writer
 from fzn_bee.cli.watch import Stopped, Watch
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model
-from fzn_bee.search.events import Event
+from fzn_bee.search.diagnosis import Events, time_left, with_conflict, with_proof
 from fzn_bee.search.jobs import as_bee_error
 from fzn_bee.search.supervisor import solve
 
-Events = Generator[Event, None, None]
 Search = Callable[[Model, Options, argparse.Namespace], Events]
 
 
 def chosen_search(model: Model, options: Options, arguments: argparse.Namespace) -> Events:
     """The events of whichever kind of run the flags ask for."""
+    if arguments.explain:
+        from fzn_bee.cli.explanation import explain
+
+        started = time.monotonic()
+        yield from explain(model, options)
+        options = options._replace(time_limit=time_left(options, started))
     if arguments.dimacs:
         from fzn_bee.search.dimacs import export
 
-        return export(model, options, arguments.dimacs)
-    return solve(model, options)
+        yield from export(model, options, arguments.dimacs)
+        return
+    events = solve(model, options)
+    if arguments.proof:
+        events = with_proof(events, model, options, arguments.proof)
+    yield from with_conflict(events, model, options, arguments.core)
 
 
 def run(

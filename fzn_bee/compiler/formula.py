@@ -1,5 +1,6 @@
 """The clauses of a model, kept open for more literals, and the way back to the model's values."""
 
+from collections import Counter
 from functools import cached_property
 
 from fzn_bee.compiler import budget
@@ -16,7 +17,8 @@ from fzn_bee.model.records import Model
 class Formula:
     """A formula in conjunctive normal form. Variable 1 is the constant true."""
 
-    def __init__(self, blueprint: Blueprint) -> None:
+    def __init__(self, blueprint: Blueprint, tally: Counter[int] | None = None) -> None:
+        """`tally` gets the number of clauses that each of the model's constraints adds."""
         self.blueprint, self.assumed = blueprint, blueprint.assumed
         self.refuted = blueprint.problem is None
         """Whether simplification alone showed that there is no solution."""
@@ -27,9 +29,9 @@ class Formula:
         if self.refuted:
             self.clauses[:] = [()]
         else:
-            self._emit()
+            self._emit(tally)
 
-    def _emit(self) -> None:
+    def _emit(self, tally: Counter[int] | None) -> None:
         blueprint, enc, templates = self.blueprint, self.encoder, self.problem.templates
         limit = budget.clause_limit(blueprint.options)
         if blueprint.estimate > 2 * limit:
@@ -37,7 +39,10 @@ class Formula:
         # Definitions go first, inputs before outputs, so that a sum's digits become its result's.
         clauses = self.clauses
         for template in dict.fromkeys([*(t for t, _ in blueprint.definitions), *templates]):
+            before = len(clauses)
             template.encode(enc)
+            if tally is not None:
+                tally[template.source] += len(clauses) - before
             if len(clauses) > limit:
                 break
         for variable, meanings in self.problem.meanings.items():

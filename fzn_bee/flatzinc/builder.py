@@ -149,6 +149,8 @@ class Builder:
                     defines = meaning if isinstance(meaning, int) else defines
                 case Call("mzn_constraint_name", [Text(text)]):
                     label = text
+                case Call("mzn_expression_name", [Text(text)]):
+                    label = label or text
                 case Call("mzn_path", [Text(text)]):
                     path = text
         return defines, label, path

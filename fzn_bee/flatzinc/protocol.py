@@ -1,6 +1,7 @@
 """The text that MiniZinc expects from a solver."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
 
 from fzn_bee.flatzinc.outputs import Output
 from fzn_bee.model.records import Model
@@ -23,6 +24,7 @@ class FlatZincWriter:
     """Formats one model's answers. A solution fills in a template that is made once."""
 
     def __init__(self, model: Model, outputs: Sequence[Output]) -> None:
+        self._outputs = outputs
         self._template = "".join(map(_template, outputs)) + "----------\n"
         self._variables = [variable for output in outputs for variable in output.variables]
         self._boolean_places = [
@@ -47,6 +49,23 @@ class FlatZincWriter:
         """One block of statistics."""
         lines = [f"%%%mzn-stat: {name}={_literal(value)}\n" for name, value in values.items()]
         return "".join(lines) + "%%%mzn-stat-end\n"
+
+    def comments(self, lines: Iterable[str]) -> str:
+        """Lines that MiniZinc shows as they are."""
+        return "".join(f"% {' '.join(line.splitlines())}".rstrip() + "\n" for line in lines)
+
+    def core(self, assumptions: Iterable[str]) -> str:
+        """The line that names assumptions which cannot all hold."""
+        return f"%%%mzn-core: [{', '.join(assumptions)}]\n"
+
+    def names(self) -> dict[int, str]:
+        """The modeller's names for the output variables, such as `x[3]`."""
+        names: dict[int, str] = {}
+        for name, variables, dimensions in self._outputs:
+            places = product(*(range(low, high + 1) for low, high in dimensions or ()))
+            for variable, place in zip(variables, places, strict=True):
+                names.setdefault(variable, f"{name}{list(place) or ''}".replace(", ", ","))
+        return names
 
 
 def _template(output: Output) -> str:

@@ -49,9 +49,12 @@ class Cadical(Engine):
 
     def __init__(self, clauses: list[Clause], settings: Mapping[str, int] | None = None) -> None:
         super().__init__(clauses)
-        self._solver = Cadical300()
+        self._solver = self._open()
         self.configure({**CADICAL_DEFAULTS, **(settings or {})})
         self._reserved = 0
+
+    def _open(self) -> Cadical300:
+        return Cadical300()
 
     def configure(self, settings: Mapping[str, int]) -> None:
         """Set CaDiCaL's options. It ignores names that it does not know."""

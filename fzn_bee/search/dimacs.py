@@ -6,6 +6,7 @@ No map is stored. Compiling is deterministic, so decoding compiles the model aga
 import sys
 from collections.abc import Generator, Iterable, Sequence
 from functools import partial
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from fzn_bee.check.solution import violation
@@ -32,10 +33,15 @@ _VERDICTS = {
 
 def write(path: str, clauses: Sequence[Sequence[int]], variable_count: int) -> None:
     """Write a DIMACS file."""
+    lines = (("%d " * len(clause) + "0\n") % tuple(clause) for clause in clauses)
+    write_lines(path, chain([f"p cnf {variable_count} {len(clauses)}\n"], lines))
+
+
+def write_lines(path: str, lines: Iterable[str]) -> None:
+    """Write a file of ASCII text."""
     try:
         with open(path, "w", encoding="ascii", newline="\n") as file:
-            file.write(f"p cnf {variable_count} {len(clauses)}\n")
-            file.writelines(("%d " * len(clause) + "0\n") % tuple(clause) for clause in clauses)
+            file.writelines(lines)
     except OSError as error:
         raise BeeError(f"cannot write {path}: {error.strerror}") from None
 

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from enum import Enum
 from typing import NamedTuple, Protocol
 
+from fzn_bee.model.sizes import Sizes
+
 
 class Status(Enum):
     """How a search ended."""
@@ -48,13 +50,40 @@ class Caution(NamedTuple):
     message: str
 
 
+class Explanation(NamedTuple):
+    """The formula's size before and after simplification."""
+
+    before: Sizes
+    after: Sizes
+
+
+class Settled(NamedTuple):
+    """The status with which the run ends, even if the work that remains is cut short."""
+
+    status: Status
+
+
+class Conflict(NamedTuple):
+    """Parts of the model that cannot all hold. It replaces any earlier conflict."""
+
+    statements: list[list[int]] | None
+    """The constraints of each, by index; None if they were not asked for."""
+    assumptions: list[int] | None
+    """Variables; None if the model assumes nothing."""
+    variables: list[int]
+    """Those whose domains may play a part."""
+    minimal: bool
+
+
 class Finished(NamedTuple):
     """The last event of a search."""
 
     status: Status
 
 
-Event = Solution | Bound | Phase | Statistics | Caution | Finished
+Event = (
+    Solution | Bound | Phase | Statistics | Caution | Explanation | Settled | Conflict | Finished
+)
 
 
 class Link(Protocol):
