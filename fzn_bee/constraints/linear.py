@@ -192,7 +192,7 @@ class Equal(Linear):
     ) -> None:
         super().__init__(terms, bound, when, unless)
         self.hint = defines
-        self.image: tuple[Int, Domain] | None = None
+        self.image: tuple[tuple[int, Int], Domain] | None = None
         """A term, and values that include all those that the other terms can give it."""
         self.result: tuple[int, Int] | None = None
         self.sides: list[AtMost] | None = None
@@ -281,8 +281,8 @@ class Equal(Linear):
             reached = {0}
             for coefficient, x in rest:
                 reached = {s + coefficient * v for s, v in product(reached, x.values())}
-            self.image = widest, domain_of([sign * (self.bound - s) for s in reached])
-            p.restrict(*self.image)
+            self.image = (sign, widest), domain_of([sign * (self.bound - s) for s in reached])
+            p.restrict(widest, self.image[1])
 
     def defined(self) -> tuple[int, Int] | None:
         """The term that a required equation defines: the hinted one, else the widest."""
@@ -315,7 +315,7 @@ class Equal(Linear):
         self.result = self.result or self.defined()
         if self.result:
             result, image = self.result[1], self.image
-            total = result.dense or (image and image[0] is result and result.fills(image[1]))
+            total = result.dense or (image and image[0] == self.result and result.fills(image[1]))
             return result.tag if total else 0
         return super().output()
 

@@ -21,7 +21,7 @@ CHOICES: dict[str, tuple[Any, ...]] = {
 }
 """The options that are one of a few words."""
 
-TECHNIQUES = ("annotation", "cores", "neighbourhoods")
+TECHNIQUES = ("annotation", "cores", "neighbourhoods", "recompiling", "shrinking")
 HIGHEST = 10**9
 MOST_SOLUTIONS = 120
 

@@ -207,6 +207,10 @@ def _survive_search(model: Model, options: Options, planted: Sequence[int]) -> N
     plain = bounded._replace(simplify="none", seed=options.seed + 1)
     links = [Recorder(PLANTED_STEPS) for _ in range(1 if model.objective is None else 2)]
     statuses = [_search(model, *how) for how in zip((bounded, plain), links, strict=False)]
+    if model.objective is not None:
+        links.append(Recorder(PLANTED_STEPS // 4))
+        with patch("fzn_bee.search.large.is_large", return_value=True):
+            statuses.append(_search(model, bounded, links[-1]))
     assert Status.UNSATISFIABLE not in statuses, "falsely unsatisfiable"
     known = [planted, *(solution.values for link in links for solution in link.solutions)]
     if model.objective is None:
