@@ -52,6 +52,17 @@ CASES = {
         ),
         Options(without=frozenset({"cores"})),
     ),
+    "an objective whose terms cancel": Case(
+        model_of(
+            [((0, 5),), ((0, 5),), ((0, 10),), ((-10, 10),)],
+            [
+                ("int_lin_eq", (1, 1, -1), (0, 1, 2), 0),
+                ("int_lin_eq", (-1, -1, 1, -1), (0, 1, 2, 3), 0),
+            ],
+            objective=3,
+            defines={0: 2, 1: 3},
+        )
+    ),
 }
 
 

@@ -65,7 +65,7 @@ def _worth_a_look(bench: Workbench, considered: int | None) -> bool:
     floor, ceiling = formula.objective.floor, formula.objective.ceiling
     if SHRINKING in bench.without or formula.assumed:
         return False
-    widest = max(abs(c) * (x.hi - x.lo) for c, x in formula.blueprint.goal.terms)
+    widest = max((abs(c) * (x.hi - x.lo) for c, x in formula.blueprint.goal.terms), default=0)
     tightens = 2 * (upper - floor) <= min(
         widest, (ceiling if considered is None else considered) - floor
     )
