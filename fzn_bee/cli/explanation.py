@@ -10,6 +10,7 @@ from fzn_bee.model.origins import Names, Origin, identify, name_of, origin_of
 from fzn_bee.model.records import Constraint, Model
 from fzn_bee.model.sizes import Representation, Sizes
 from fzn_bee.search.events import Caution, Event, Explanation, Link, Phase
+from fzn_bee.search.jobs import LostError
 from fzn_bee.search.workers import run_job
 
 _ROWS = 15
@@ -18,7 +19,10 @@ _ROWS = 15
 def explain(model: Model, options: Options) -> Generator[Event, None, None]:
     """Compile with and without simplification, in a worker."""
     yield Phase("explaining")
-    explanation = yield from run_job(partial(_measure, model, options), options.time_limit)
+    try:
+        explanation = yield from run_job(partial(_measure, model, options), options.time_limit)
+    except LostError as error:
+        explanation = Caution(f"{error}; the formula is not explained")
     yield explanation or Caution("the time ran out before the formula was explained")
 
 

@@ -34,7 +34,8 @@ class Origin(NamedTuple):
         return f"{name}:{self.line}" if name else f"line {self.line}"
 
     def __str__(self) -> str:
-        text = " at ".join(filter(None, (self.label and f'"{self.label}"', self.place)))
+        # The `minizinc` package would strip double quotes from the ends of a statistic.
+        text = " at ".join(filter(None, (self.label and f"'{self.label}'", self.place)))
         return " ".join(text.splitlines())
 
 
