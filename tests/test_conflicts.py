@@ -27,16 +27,16 @@ constraint :: "other" a != d;
 
 
 def members(output):
-    return re.findall(r"(?m)^%   (.*)", output.split("% Domains")[0])
+    return re.findall(r"(?m)^  (.*)", output.split("Domains")[0])
 
 
 @pytest.fixture
 def minizinc(command, tmp_path):
     def run(text, *flags):
         (tmp_path / "my model.mzn").write_text(text, encoding="utf-8")
-        output = command("minizinc", *flags, tmp_path / "my model.mzn").stdout
-        assert output.endswith(UNSATISFIABLE)
-        return output
+        done = command("minizinc", *flags, tmp_path / "my model.mzn")
+        assert done.stdout == UNSATISFIABLE
+        return done.stderr
 
     return run
 
@@ -47,7 +47,7 @@ def test_a_cycle_is_named(minizinc):
         constraint :: "bc" b < c; constraint :: "ça" c < a;"""
     output = minizinc(VARIABLES + text, "--solver", "bee", "--core")
     assert sorted(members(output)) == ["'ab', on a, b", "'bc', on b, c", "'ça', on c, a"]
-    assert output.startswith("% A minimal conflict")
+    assert output.startswith("A minimal conflict")
 
 
 @pytest.mark.parametrize(
@@ -119,7 +119,7 @@ def test_assumptions_are_blamed_without_a_flag(command, tmp_path, clauses, core)
 
 def test_an_empty_domain_is_the_whole_conflict(command, tmp_path):
     (tmp_path / "m.fzn").write_text("var 2..1: x; constraint int_le(x, 3); solve satisfy;")
-    output = command("fzn-bee", "--core", tmp_path / "m.fzn").stdout
+    output = command("fzn-bee", "--core", tmp_path / "m.fzn").stderr
     assert "No constraint is to blame" in output and "x in {}" in output
 
 
@@ -136,9 +136,9 @@ def endless(tmp_path):
 
 
 def test_a_time_limit_gives_the_smallest_set_so_far(command, endless):
-    output = command("fzn-bee", "--core", "-s", "-t", 4000, endless).stdout
-    assert "may not be minimal" in output and "coreMinimal=0" in output
-    assert len(members(output)) == 3 and UNSATISFIABLE in output
+    done = command("fzn-bee", "--core", "-s", "-t", 4000, endless)
+    assert "may not be minimal" in done.stderr and len(members(done.stderr)) == 3
+    assert "coreMinimal=0" in done.stdout and UNSATISFIABLE in done.stdout
 
 
 def test_an_interrupt_keeps_the_answer(endless):

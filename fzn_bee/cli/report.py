@@ -36,8 +36,6 @@ class Writer(Protocol):
 
     def statistics(self, values: Mapping[str, int | float | str]) -> str: ...
 
-    def comments(self, lines: Iterable[str]) -> str: ...
-
     def core(self, assumptions: Iterable[str]) -> str: ...
 
     def names(self) -> dict[int, str]: ...
@@ -87,8 +85,7 @@ class Report:
             case Caution():
                 earlier = self._values.get("warning")
                 self._values["warning"] = (f"{earlier}\n" if earlier else "") + event.message
-                self.progress.erase()
-                tell(f"{self._program}: warning: {event.message}\n")
+                self._tell([f"{self._program}: warning: {event.message}"])
             case Explanation():
                 self._print_explanation(event)
             case Settled():
@@ -139,6 +136,8 @@ class Report:
 
     def _statistics(self, values: Values) -> None:
         self._values.update(values)
+        if "cubes" in values:
+            self.progress.cubes = f"cubes {values['cubesClosed']} of {values['cubes']} closed"
         if "satClauses" in values and "initTime" not in self._values:
             self.progress.phase = "searching"
             self._compiled = time.monotonic()
@@ -158,8 +157,7 @@ class Report:
         from fzn_bee.cli.explanation import explanation_lines
 
         if writer := self._writer:
-            lines = explanation_lines(self._model, explanation, writer.names())
-            self._print(writer.comments(lines))
+            self._tell(explanation_lines(self._model, explanation, writer.names()))
 
     def _print_conflict(self, writer: Writer) -> None:
         model, conflict = self._model, self._conflict
@@ -170,11 +168,15 @@ class Report:
         names = writer.names()
         self._values.update(conflict_statistics(model, conflict, names).values)
         if conflict.statements is not None:
-            lines = conflict_lines(model, conflict, str(self._values["core"]), names)
-            self._print(writer.comments(lines))
+            self._tell(conflict_lines(model, conflict, str(self._values["core"]), names))
         if conflict.assumptions is not None:
             assumed = (model.variables[variable].name for variable in conflict.assumptions)
             self._print(writer.core(name or "false" for name in assumed))
+
+    def _tell(self, lines: Iterable[str]) -> None:
+        """Prose goes to standard error: the IDE would run comments together on one line."""
+        self.progress.erase()
+        tell("".join(f"{line}\n" for line in lines))
 
     def _print_statistics(self, values: Values) -> None:
         if self._with_statistics and self._writer:

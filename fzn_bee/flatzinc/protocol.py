@@ -50,10 +50,6 @@ class FlatZincWriter:
         lines = [f"%%%mzn-stat: {name}={_literal(value)}\n" for name, value in values.items()]
         return "".join(lines) + "%%%mzn-stat-end\n"
 
-    def comments(self, lines: Iterable[str]) -> str:
-        """Lines that MiniZinc shows as they are."""
-        return "".join(f"% {' '.join(line.splitlines())}".rstrip() + "\n" for line in lines)
-
     def core(self, assumptions: Iterable[str]) -> str:
         """The line that names assumptions which cannot all hold."""
         return f"%%%mzn-core: [{', '.join(assumptions)}]\n"
