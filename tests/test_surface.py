@@ -36,6 +36,7 @@ def test_the_flags():
         "--core",
         "--explain",
         "--proof",
+        *("--cubes", "--split", "--cluster", "--checkpoint"),
         "--dimacs",
     }
 

@@ -1,17 +1,20 @@
 """Turns a caller's keyword arguments into checked options."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from fzn_bee.api.arguments import suggestion
+from fzn_bee.api.builder import Handle
 from fzn_bee.model.options import Options
 
 _SET_BY_METHOD = ("solutions", "all_optimal")
-_LEAST = {"time_limit": 0, "seed": 0, "workers": 1, "int_limit": 1, "max_clauses": 1}
+_LEAST = {"time_limit": 0, "seed": 0, "workers": 1, "int_limit": 1, "max_clauses": 1, "cubes": 1}
 
 
 def checked_options(given: Mapping[str, Any]) -> Options:
     """The options with these values. Raises TypeError or ValueError for a wrong one."""
+    given = {name: _plain(name, value) for name, value in given.items()}
     types = get_type_hints(Options)
     known = [name for name in types if name not in _SET_BY_METHOD]
     for name, value in given.items():
@@ -21,6 +24,16 @@ def checked_options(given: Mapping[str, Any]) -> Options:
         if name in _LEAST and value is not None and not value >= _LEAST[name]:
             raise ValueError(f"{name} must be at least {_LEAST[name]}, not {value!r}")
     return Options(**given)
+
+
+def _plain(name: str, value: Any) -> Any:
+    """Options hold names, where a caller may give variables or a path."""
+    if name == "split":
+        variables = list(value) if isinstance(value, Iterable) else [value]
+        if not all(isinstance(variable, Handle) for variable in variables):
+            raise TypeError(f"split must be a list of variables, not {value!r}")
+        return tuple(each.builder.variables[each.index].name for each in variables)
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def _check(name: str, value: Any, expected: Any) -> None:

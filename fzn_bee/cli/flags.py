@@ -1,6 +1,7 @@
 """The one table of flags, from which come the parsers and the solver configuration."""
 
 import argparse
+import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple, NoReturn, get_args
 
@@ -70,6 +71,11 @@ def _techniques(text: str) -> frozenset[str]:
     return frozenset(text.replace(",", " ").split())
 
 
+def _names(text: str) -> tuple[str, ...]:
+    """A comma between brackets belongs to a name."""
+    return tuple(re.findall(r"(?:[(\[][^)\]]*|[^,\s])+", text))
+
+
 def _choice(name: str, key: str, help: str) -> Flag:
     return Flag(name, key, help, choices=get_args(Options.__annotations__[key]))
 
@@ -96,6 +102,10 @@ FLAGS: tuple[Flag, ...] = (
     Flag("--core", "core", "List conflicting constraints"),
     Flag("--explain", "explain", "Show where clauses come from"),
     Flag("--proof", "proof", "Write a DRAT proof to this file", "FILE", optional_text),
+    Flag("--cubes", "cubes", "Split into this many cubes", "N", optional_number),
+    Flag("--split", "split", "Variables to split on", "X,Y", _names),
+    Flag("--cluster", "cluster", "Dask scheduler for the cubes", "ADDRESS", optional_text),
+    Flag("--checkpoint", "checkpoint", "File to save and resume from", "FILE", optional_text),
     Flag("--dimacs", "dimacs", "Only write the formula to this file", "FILE", optional_text),
 )
 

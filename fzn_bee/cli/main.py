@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from pathlib import Path
 
 _PROGRAM = "fzn-bee"
-_NOT_FOR_DECODE = ("core", "explain", "proof", "dimacs")
+_NOT_FOR_DECODE = ("core", "explain", "proof", "dimacs", "cubes", "split", "cluster", "checkpoint")
 
 
 def main() -> int:

@@ -26,6 +26,7 @@ class Progress:
         self.solutions = 0
         self.objective: int | None = None
         self.bound: int | None = None
+        self.cubes = ""
         self._started = self._shown_at = started
         self._verbose = verbose
         self._live = not verbose and os.isatty(2)
@@ -34,7 +35,7 @@ class Progress:
 
     def state(self) -> str:
         """The phase, and what has been found."""
-        parts = [self.phase]
+        parts = [self.phase, self.cubes] if self.cubes else [self.phase]
         if self.objective is not None:
             parts.append(f"objective {self.objective}")
         elif self.solutions:

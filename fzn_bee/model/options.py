@@ -24,6 +24,8 @@ class Tuning(NamedTuple):
     """Past this, all the limits above shrink: a million clauses cost about two seconds."""
     portion_clauses: int = 20_000
     """Complete equi-propagation leaves a larger portion to the rules; 0 is no limit."""
+    cube_slices: int = 50
+    """A cube is split after this many slices of search that find nothing: some ten seconds."""
     recover: bool = True
     """Whether to look for cliques of disequalities and for at-most-one groups in sums."""
 
@@ -50,4 +52,12 @@ class Options(NamedTuple):
     """Refuse a larger formula; None for what fits this machine's memory."""
     without: frozenset[str] = frozenset()
     """Search techniques to leave out, by name, for measuring what each is worth."""
+    cubes: int | None = None
+    """How many cubes to begin with. This and each of the next three turn splitting on."""
+    split: tuple[str, ...] = ()
+    """The names of the variables to split on, in place of `Model.split`."""
+    cluster: str | None = None
+    """The address of a Dask scheduler."""
+    checkpoint: str | None = None
+    """A file in which to keep the progress, and from which to resume."""
     tuning: Tuning = Tuning()

@@ -2,8 +2,9 @@
 
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.compiler.unbounded import Assumed, inner_half
+from fzn_bee.model.records import Model, Restrictions
 from fzn_bee.sat.engines import Engine
-from fzn_bee.search.events import Caution, Statistics
+from fzn_bee.search.events import Caution, Event, Statistics
 from fzn_bee.search.ledger import Ledger
 from fzn_bee.search.plain import next_solution
 
@@ -11,8 +12,14 @@ NAMES_SHOWN = 5
 
 
 def announce(assumed: Assumed, ledger: Ledger) -> None:
-    """Warn once, naming the variables."""
-    names = [ledger.model.variables[variable].name for variable in assumed]
+    """Warn once."""
+    for event in assumption(ledger.model, assumed):
+        ledger.link.emit(event)
+
+
+def assumption(model: Model, assumed: Restrictions) -> list[Event]:
+    """The warning that ranges were assumed, naming the variables."""
+    names = [model.variables[variable].name for variable in assumed]
     listed = ", ".join(names[:NAMES_SHOWN])
     if len(names) > NAMES_SHOWN:
         listed += f" and {len(names) - NAMES_SHOWN} more"
@@ -22,8 +29,7 @@ def announce(assumed: Assumed, ledger: Ledger) -> None:
         f"no bounds follow for {listed}, so {low}..{high} is assumed (see --int-limit); "
         "any final status holds within that range"
     )
-    ledger.link.emit(Caution(message))
-    ledger.link.emit(Statistics({"assumedBounds": message}))
+    return [Caution(message), Statistics({"assumedBounds": message})]
 
 
 def trust_optimum(formula: Formula, engine: Engine, ledger: Ledger) -> bool:
@@ -39,8 +45,13 @@ def trust_optimum(formula: Formula, engine: Engine, ledger: Ledger) -> bool:
     values = next_solution(formula, engine, ledger, assumptions)
     if values is not None and all(low <= values[v] <= high for v, (low, high) in inner.items()):
         return True
-    name = ledger.model.variables[outside[0]].name
-    message = f"the model may be unbounded: {name} reaches the outer half of its assumed range"
-    ledger.link.emit(Caution(message))
-    ledger.link.emit(Statistics({"possiblyUnbounded": message}))
+    for event in suspicion(ledger.model, outside[0]):
+        ledger.link.emit(event)
     return False
+
+
+def suspicion(model: Model, variable: int) -> list[Event]:
+    """The warning that every optimal solution lies far out in the assumed ranges."""
+    name = model.variables[variable].name
+    message = f"the model may be unbounded: {name} reaches the outer half of its assumed range"
+    return [Caution(message), Statistics({"possiblyUnbounded": message})]

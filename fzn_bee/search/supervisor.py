@@ -17,6 +17,11 @@ def solve(model: Model, options: Options) -> Generator[Event, None, None]:
     Solutions and bounds only ever improve, except that `all_optimal` adds equally good
     solutions. Closing the generator kills the workers.
     """
+    if options.cubes or options.split or options.cluster or options.checkpoint:
+        from fzn_bee.search.cubes.run import solve_in_cubes
+
+        yield from solve_in_cubes(model, options)
+        return
     with Workers(options.time_limit) as workers:
         portfolio = _Portfolio(model, options, workers)
         for rank in range(1 if portfolio.enumerating else options.workers):

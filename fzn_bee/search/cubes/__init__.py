@@ -1,0 +1,1 @@
+"""Splitting a problem into cubes, and solving those here or on a Dask cluster."""
