@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 SOLVERS := $(abspath $(VENV))/solvers
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
-.PHONY: run test fuzz paper lint minizinc clean
+.PHONY: run test fuzz bench paper lint minizinc clean
 
 run: $(VENV)/.installed minizinc
 	@if command -v minizinc >/dev/null; then \
@@ -22,6 +22,10 @@ test: $(VENV)/.installed-dev minizinc
 # For example: make fuzz ARGS='--seconds 3600 --seed 7'
 fuzz: $(VENV)/.installed-dev
 	$(BIN)/python -m tests.fuzzing $(ARGS)
+
+# The bundled models; or, for example: make bench ARGS='my-models --solvers bee chuffed'
+bench: $(VENV)/.installed-dev minizinc
+	$(BIN)/python -m benchmarks.challenge $(ARGS)
 
 # A selection of the paper's experiments; ARGS=--all runs every instance.
 paper: $(VENV)/.installed-dev

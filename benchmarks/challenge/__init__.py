@@ -1,0 +1,1 @@
+"""Races solvers on MiniZinc instances, and scores them as the MiniZinc Challenge does."""
