@@ -13,7 +13,8 @@ from pkgutil import resolve_name
 from typing import Any
 from uuid import uuid4
 
-from distributed import Client, Future, KilledWorker, Security, comm
+from distributed import Client, Future, KilledWorker, Security
+from distributed.comm import core
 
 from fzn_bee import __version__
 from fzn_bee.model.errors import BeeError
@@ -33,9 +34,9 @@ _VERSION = "fzn_bee:__version__"
 def connect(address: str, model: Model) -> Iterator["ClusterPool"]:
     """A pool on the scheduler at this address. Leaving the block ends its jobs."""
     with ExitStack() as stack:
-        logger = logging.getLogger("distributed")  # It logs tracebacks of what we report.
-        stack.callback(logger.setLevel, logger.level)
-        logger.setLevel(logging.CRITICAL)
+        for logger in map(logging.getLogger, ("distributed", "distributed.client")):
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)  # It would log tracebacks of what we report.
         client = _client(address)
         stack.callback(client.close, timeout=CONNECT_SECONDS)
         with _contact():
@@ -59,7 +60,7 @@ def _client(address: str) -> Client:
 
 async def _knock(address: str) -> None:
     """A client would wait for ever on a port that accepts the connection and says nothing."""
-    opening = comm.connect(address, **Security().get_connection_args("client"))
+    opening = core.connect(address, **Security().get_connection_args("client"))
     (await asyncio.wait_for(opening, CONNECT_SECONDS)).abort()
 
 
@@ -99,7 +100,7 @@ class ClusterPool:
     def __init__(self, client: Client, model: Model) -> None:
         self._client, self._run = client, f"fzn-bee-{uuid4().hex}"
         self._news, self._best = channels(self._run, client)
-        self._futures: dict[Hashable, Future] = {}
+        self._futures: dict[Hashable, Future[bytes]] = {}
         self._ended = threading.Event()
         self._threads, self._counted_at = 1, -_COUNT_SECONDS
         self._idle = False
