@@ -13,8 +13,10 @@ from fzn_bee.model.records import Model
 BYTES_PER_CLAUSE = 500
 """In Python's list and in two engines, with room for learnt clauses."""
 
-CLAUSES_PER_SECOND = 70_000
-"""Of the time limit, so that making and loading them takes about a seventh of it."""
+CLAUSES_PER_SECOND = 35_000
+"""Of the time limit, so that making and loading them takes about a fifteenth of it."""
+
+SAMPLE = 400
 
 SMALL = 40
 """No other encoding would save much on a template with fewer clauses."""
@@ -45,21 +47,28 @@ def fit(p: Problem) -> tuple[Options, int]:
     if options.time_limit is not None:
         target = min(target, int(CLAUSES_PER_SECOND * max(options.time_limit, 5)))
     costs = [template.estimate(options) for template in p.templates]
-    large = [t for t, cost in zip(p.templates, costs, strict=True) if cost > SMALL]
-    small = sum(cost for cost in costs if cost <= SMALL)
     best = tried = options, sum(costs) + _literal_clauses(p, options)
-    for _ in range(10):
-        if best[1] <= target:
-            break
-        steps = [
-            (step, small + sum(t.estimate(step) for t in large) + _literal_clauses(p, step))
-            for step in _steps(tried[0])
-        ]
+    if best[1] <= target:
+        return best
+    # Other thresholds are tried on the costliest templates, and on a sample of the middling.
+    large = sorted((i for i, cost in enumerate(costs) if cost > SMALL), key=costs.__getitem__)
+    stride = len(large) // SAMPLE + 1
+    sample = [(1, i) for i in large[-SAMPLE:]] + [(stride, i) for i in large[:-SAMPLE][::stride]]
+    fixed = sum(costs) - sum(weight * costs[i] for weight, i in sample)
+
+    def size(step: Options) -> tuple[Options, int]:
+        varying = sum(weight * p.templates[i].estimate(step) for weight, i in sample)
+        return step, fixed + varying + _literal_clauses(p, step)
+
+    for _ in range(8):
+        steps = list(map(size, _steps(tried[0])))
         tried = min(steps, key=lambda step: step[1])
         if tried[1] > 0.9 * best[1]:  # no one step helps, so take both
-            tried = _steps(steps[0][0])[1], tried[1]
-        else:
+            tried = size(_steps(steps[0][0])[1])
+        if tried[1] <= 0.9 * best[1]:
             best = tried
+        if best[1] <= target:
+            break
     return best
 
 

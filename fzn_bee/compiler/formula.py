@@ -1,6 +1,7 @@
 """The clauses of a model, kept open for more literals, and the way back to the model's values."""
 
 from collections import Counter
+from collections.abc import Sequence
 from functools import cached_property
 
 from fzn_bee.compiler import budget
@@ -92,6 +93,18 @@ class Formula:
             literals = [coded.ge(value), -coded.ge(value + 1)]
         self.encoder.flush()
         return [literal for literal in literals if literal != TRUE]
+
+    def phases(self, values: Sequence[int]) -> list[int]:
+        """The literals in use that these values of the model's first variables make true."""
+        p, enc, found = self.problem, self.encoder, list[int]()
+        for variable, value in enumerate(values):
+            x = p.declared[variable]
+            if x is None:
+                if number := enc.numbers.get(p.find(p.literal(variable))):
+                    found.append(number if value else -number)
+            elif coded := enc.coded.get(x.root):
+                found += coded.literals_at((value - x.offset) // x.scale)
+        return found
 
     def decode(self, assignment: list[int]) -> list[int]:
         """A value for each variable of the model, from the true literal of each variable."""

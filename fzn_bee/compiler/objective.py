@@ -16,7 +16,7 @@ from fzn_bee.encoding.totalizers import Shape, Window
 from fzn_bee.encoding.watchdogs import Watchdog
 from fzn_bee.model.records import Model
 
-TREE_PREFERENCE = 5
+TREE_PREFERENCE = 3
 """A totalizer propagates more than a watchdog, and is worth this many times the clauses."""
 
 

@@ -222,6 +222,8 @@ def _can_meet(first: Task, second: Task) -> bool:
 
 def _running(enc: Encoder, task: Task, time: int) -> int:
     """A literal that is true if the task runs at this time."""
+    if task.duration.lo == task.duration.hi == 1:
+        return enc.eq(task.start, time)
     started, unfinished = enc.le(task.start, time), enc.ge(task.end, time + 1)
     if abs(started) == TRUE or abs(unfinished) == TRUE:
         return enc.all_of(started, unfinished)

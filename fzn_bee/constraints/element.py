@@ -137,7 +137,7 @@ class Element(Function):
         if len(possible) < len(self.options):
             p.keep(self.index, possible)
             self.normalise(p)
-        p.between(result, *self.reach())
+        p.between(result, *(self._guarded_reach(p) if len(self.options) == 2 else self.reach()))
         self.normalise(p)  # the result may share the index's root
         options = self.options.values()
         if self.index.fixed:
@@ -146,6 +146,17 @@ class Element(Function):
         elif all(x.lo == x.hi for x in options):
             self.alive = False
             post_lookup(p, self.index, {key: x.lo for key, x in self.options.items()}, result)
+
+    def _guarded_reach(self, p: Problem) -> tuple[int, int]:
+        """In `if x > 3 then x else 0`, the first option is chosen only above 3."""
+        ends = []
+        for key, x in self.options.items():
+            literal, low, high = p.eq(self.index, key), x.root.lo, x.root.hi
+            for root, value, direct, sign in p.meanings.get(abs(literal), ()):
+                if root is x.root and not direct and low < value <= high:
+                    low, high = (value, high) if sign * literal > 0 else (low, value - 1)
+            ends += [x.scale * low + x.offset, x.scale * high + x.offset]
+        return min(ends), max(ends)
 
     def decompose(self, p: Problem) -> None:
         self.normalise(p)

@@ -9,7 +9,7 @@ from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import TRUE
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.model.options import Options
-from fzn_bee.model.records import Domain
+from fzn_bee.model.records import Domain, interval
 
 Layer = dict[int, dict[int, int]]
 """For each node, the node of the next layer that each value leads to."""
@@ -37,14 +37,13 @@ class Diagram(Template):
         self.sizes = sizes
         reached, layers = set(self.layers[0]), self.layers
         for i, x in enumerate(self.xs):
-            used = {value for node in reached for value in layers[i].get(node, ())}
-            if gone := {value for value in used if value not in x}:
-                layers[i] = {
+            layer = {node: layers[i][node] for node in reached if node in layers[i]}
+            if gone := {value for value in set().union(*layer.values()) if value not in x}:
+                layer = {
                     node: {value: to for value, to in edges.items() if value not in gone}
-                    for node, edges in layers[i].items()
+                    for node, edges in layer.items()
                 }
-            layers[i] = {node: edges for node, edges in layers[i].items() if node in reached}
-            reached = {to for edges in layers[i].values() for to in edges.values()}
+            layers[i], reached = layer, set().union(*map(dict.values, layer.values()))
         merged = dict.fromkeys(reached, 0)
         for i in reversed(range(len(layers))):
             futures: dict[tuple[tuple[int, int], ...], int] = {}
@@ -59,7 +58,7 @@ class Diagram(Template):
     def simplify(self, p: Problem) -> None:
         self._reduce(p)
         for i, (x, layer) in enumerate(zip(self.xs, self.layers, strict=True)):
-            values = {value for edges in layer.values() for value in edges}
+            values = set().union(*layer.values())
             if len(values) < self.sizes[i]:
                 self.sizes[i] = len(values)
                 p.keep(x, values)
@@ -71,7 +70,7 @@ class Diagram(Template):
     def decompose(self, p: Problem) -> None:
         self._reduce(p)
         for x, layer in zip(self.xs, self.layers, strict=True):
-            p.keep(x, {value for edges in layer.values() for value in edges})
+            p.keep(x, set().union(*layer.values()))
             for value in x.values():
                 p.eq(x, value)
 
@@ -186,6 +185,14 @@ def post_regular(
     if not xs or not count:
         p.require(not xs and accepts(start))
         return
+    classes: dict[Sequence[int], int] = {}
+    kinds = {first + i: classes.setdefault(cells[i::count], len(classes)) for i in range(count)}
+    if 2 * len(classes) <= count:  # most symbols are alike, so read only their classes
+        symbols, xs = xs, [p.new_int(interval(0, len(classes) - 1)) for _ in xs]
+        for symbol, x in zip(symbols, xs, strict=True):
+            post_lookup(p, symbol, kinds, x)
+        first, count = 0, len(classes)
+        cells = [to for row in zip(*classes, strict=True) for to in row]
     moves = {
         state: {first + i: to for i, to in enumerate(cells[at : at + count]) if to}
         for state, at in enumerate(range(0, len(cells), count), 1)

@@ -149,6 +149,15 @@ class Coded:
             self.sink.add(-literal, digit)
         self.sink.add(literal, *[-digit for digit in pattern])
 
+    def literals_at(self, value: int) -> list[int]:
+        """Each literal, signed as it is when the root has this value."""
+        number = value - self.base
+        return [
+            *[literal if v <= value else -literal for v, literal in self.order.items()],
+            *[literal if v == value else -literal for v, literal in self.direct.items()],
+            *[digit if number >> i & 1 else -digit for i, digit in enumerate(self.digits or ())],
+        ]
+
     def value(self, model: list[int]) -> int:
         """The root's value in a SAT model. Where its literals leave a choice, the least."""
         if self.digits is not None and not self._channelled:

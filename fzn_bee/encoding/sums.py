@@ -8,6 +8,7 @@ from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding import adders, diagrams, totalizers, watchdogs
 from fzn_bee.encoding.adders import Number
+from fzn_bee.encoding.at_most_one import at_most_one
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.encoding.ladders import Ladder, pair_at_most, weighted
 from fzn_bee.encoding.sink import guard_of
@@ -16,6 +17,12 @@ from fzn_bee.model.options import Options
 
 Terms = list[tuple[int, Int]]
 """Coefficients other than 0, with distinct roots that are not fixed."""
+
+SMALL_SUM = 3000
+"""A sum with no more clauses keeps the encoding that propagates most."""
+
+WATCHDOG_SAVING = 3
+"""A larger one gives that up for a watchdog that is this many times smaller."""
 
 Method = Literal["tree", "diagram", "lookup", "watchdog", "adders"]
 
@@ -114,10 +121,16 @@ def _plan(
         if len(terms) > 3 and style == "hybrid" and terms[0].unit != terms[-1].unit:
             unary.append(Plan("diagram", diagrams.estimate(terms, width)))
     best = min(unary, key=lambda option: option.clauses, default=None)
-    if best and (best.clauses <= max(limit, binary.clauses * (limit > 0)) or len(terms) < 3):
+    if best is None:
+        return binary
+    small = max(binary.clauses, min(limit, SMALL_SUM)) if limit else 0
+    if len(terms) < 3 or best.clauses <= small:
         return Plan(best.method, sides * best.clauses)
-    if best and sides == 1 and (cost := watchdogs.estimate(terms, room)) <= limit:
-        return Plan("watchdog", cost)
+    watched = watchdogs.estimate(terms, room) if sides == 1 else best.clauses
+    if best.clauses <= min(limit, WATCHDOG_SAVING * watched):
+        return Plan(best.method, sides * best.clauses)
+    if watched <= limit:
+        return Plan("watchdog", watched)
     return binary
 
 
@@ -204,6 +217,14 @@ def ladders_at_most(enc: Encoder, condition: int, terms: list[Ladder], bound: in
         least, greatest = totalizers.extent(terms)
         known = sorted(((shape_of(term), term) for term in terms), key=lambda pair: pair[0].unit)
         profile, terms = tuple(shape for shape, _ in known), [term for _, term in known]
+        singles = all(shape.size == 2 for shape in profile) and len(profile) > 2
+        if (
+            singles
+            and condition == TRUE
+            and profile[-1].span <= bound - least < 2 * profile[0].span
+        ):
+            at_most_one(enc, [term.lits[1] for term in terms], enc.tuning.pairwise_literals)
+            return
         method = plan_shapes(enc.options, profile, bound - least, greatest - bound, 1).method
         _unary_at_most(enc, method, condition, terms, bound)
 

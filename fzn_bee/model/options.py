@@ -8,9 +8,9 @@ class Tuning(NamedTuple):
 
     order_values: int = 5000
     """Integers with more values get binary digits: a difference costs a clause a value."""
-    sum_clauses: int = 60_000
+    sum_clauses: int = 40_000
     """A sum that needs more in unary form goes to adders, which propagate less."""
-    objective_clauses: int = 600_000
+    objective_clauses: int = 200_000
     """The same for the objective, whose propagation drives the whole search."""
     pairwise_literals: int = 8
     """A longer at-most-one takes auxiliary variables in place of a clause a pair."""

@@ -87,6 +87,11 @@ class Cadical(Engine):
         """After False: assumptions that cannot all hold."""
         return self._solver.get_core() or []
 
+    def consequences(self, assumptions: Sequence[int]) -> set[int]:
+        """What unit propagation makes true, apart from what needs no assumption."""
+        self.load()
+        return set(self._solver.propagate(assumptions)[1])
+
     def prefer(self, literals: Sequence[int]) -> None:
         """Force these phases. A phase can be changed later, but never unset."""
         self._solver.set_phases(literals)

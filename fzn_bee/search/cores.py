@@ -7,7 +7,7 @@ from fzn_bee.core.literals import FALSE
 from fzn_bee.encoding import mergers
 from fzn_bee.encoding.sums import extent
 from fzn_bee.search.strategy import Strategy
-from fzn_bee.search.workbench import Pace, Workbench
+from fzn_bee.search.workbench import Workbench
 
 SHRINKING_CONFLICTS = 30
 SHRINKABLE = 80
@@ -36,7 +36,7 @@ class Cores(Strategy):
             self._climb(term, term.lo)
         self.enc.flush()
         self.stratum = max(self.costly.values(), default=1) // 2 + 1
-        self._pace = Pace()
+        self._pace = bench.pace()
         self._history = [(0.0, self.bound)]
         self._done = False
 
@@ -160,14 +160,14 @@ class Cores(Strategy):
             least, stride = value, 2 * stride
         return least
 
-    def weight(self) -> float:
+    def claim(self) -> float:
         """High if, at the rate of the later half of its work, the bound would soon be met."""
         if self._done:
             return 0.0
         when, then = next(entry for entry in reversed(self._history) if entry[0] <= self.spent / 2)
         rate = (self.bound - then) / max(self.spent - when, 1e-3)
         promising = self.ledger.upper - self.bound <= rate * (1 + 6 * self.spent)
-        return 1.5 if promising else 0.05 + max(self.freshness, 0.3 * (rate > 0)) / 2
+        return 2.0 if promising else 0.2 if rate > 0 else 0.08
 
 
 def _next_value(term: Int, value: int) -> int:

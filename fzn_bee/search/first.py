@@ -1,56 +1,54 @@
 """The first solution: several engines take turns, since each is quick on other models."""
 
-from fzn_bee.sat.engines import Cadical
-from fzn_bee.search.guide import guided_engine
-from fzn_bee.search.workbench import Pace, Workbench
+from fzn_bee.search.guide import Guide, preferred
+from fzn_bee.search.workbench import Workbench
 
 SMALL_RANGES = (1 << 4, 1 << 10, 1 << 20)
 """Unbounded integers are first tried this near to 0."""
+
+GUIDED_SECONDS = 1.5
+"""A fixed order that has found nothing by then seldom does."""
 
 
 def find_first(bench: Workbench) -> None:
     """Search until there is a solution, from here or from another worker, or there is none."""
     ledger, meter = bench.ledger, bench.meter
-    bound: list[int] = []
     if _try_small_values(bench):
         return
-    guided = None if "annotation" in bench.without or bench.rank % 2 else guided_engine(bench)
-    spent = {"annotation": 0.0} if guided else {}
-    spent |= {"search": 0.0, "restarts": 0.5}
-    paces = {name: Pace(300) for name in spent}
-    start = meter.now
-    while ledger.best is None:
-        name = min(spent, key=spent.__getitem__)
-        engine = guided if name == "annotation" and guided else _unguided(bench, name)
+    unguided = "annotation" in bench.without or bench.rank % 2
+    literals = [] if unguided else list(dict.fromkeys(preferred(bench.formula)))
+    guide = Guide(bench, literals) if literals else None
+    spent, paces = [0.0 if guide else 0.3, 0.02], [bench.pace(), bench.pace()]
+    bound: list[int] = []
+    while ledger.best is None and not ledger.closed:
+        turn = int(spent[1] < spent[0])
+        engine = bench.prover if turn else bench.explorer
         engine.reserve(bench.formula.variable_count)
         engine.load()
+        steering = [guide.switch] if guide and not turn else []
         before = meter.now
-        answer = bench.ask(engine, bound, paces[name].conflicts)
+        answer = bench.ask(engine, steering + bound, paces[turn].conflicts)
         if answer is None:
-            paces[name].adjust(meter.now - before, 0.05 + min(1.0, (meter.now - start) / 10))
-            spent[name] += (meter.now - before) / _share(name, meter.now - start)
-        elif not answer:
+            paces[turn].adjust(meter.now - before, 0.04 + min(1.0, sum(spent) / 10))
+            spent[turn] += (meter.now - before) * (1 if turn else 1.5)
+        elif answer:
+            bench.decode(engine)
+        else:
             ledger.close()
-            return
-        elif ceiling := _offer(bench, engine, name):
-            bound = ceiling
-            spent.pop("annotation", None)
+        if guide and (answer is not None or spent[0] > GUIDED_SECONDS):
+            guide.retire()
+            guide = None
+        if answer:
+            bound = _offer(bench, "annotation" if steering else "search")
         ledger.exchange()
+    if guide:
+        guide.retire()
 
 
-def _unguided(bench: Workbench, name: str) -> Cadical:
-    return bench.prover if name == "search" else bench.explorer
-
-
-def _share(name: str, elapsed: float) -> float:
-    if name == "annotation":
-        return max(0.15, 1 / (1 + elapsed))
-    return 1.0 if name == "search" else 0.5
-
-
-def _offer(bench: Workbench, engine: Cadical, strategy: str) -> list[int]:
-    """Offer a solution. If it is outside the objective's domain, return the bound instead."""
-    values, objective = bench.decode(engine), bench.formula.objective
+def _offer(bench: Workbench, strategy: str) -> list[int]:
+    """Offer the last solution. If it is outside the objective's domain, return the bound."""
+    values, objective = bench.values, bench.formula.objective
+    assert values is not None
     if objective is not None and bench.ledger.cost(values) > objective.ceiling:
         return objective.at_most(objective.ceiling)
     bench.ledger.offer(values, strategy)
@@ -65,6 +63,8 @@ def _try_small_values(bench: Workbench) -> bool:
             centre = min(max(0, low), high)
             near += [formula.at_most(variable, centre + size)]
             near += [-formula.at_most(variable, centre - size - 1)]
-        if bench.ask(bench.explorer, near, 2000) and not _offer(bench, bench.explorer, "search"):
-            return True
+        if bench.ask(bench.explorer, near, 2000):
+            bench.decode(bench.explorer)
+            if not _offer(bench, "search"):
+                return True
     return False

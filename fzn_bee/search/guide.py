@@ -6,29 +6,33 @@ from fzn_bee.compiler.formula import Formula
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.core.integers import Int
 from fzn_bee.model.records import Branching
-from fzn_bee.sat.engines import Cadical
 from fzn_bee.search.workbench import Workbench
 
 DOWNWARD = ("indomain_max", "indomain_reverse_split", "outdomain_min")
 CENTRAL = ("indomain_median", "indomain_middle")
 
 
-def guided_engine(bench: Workbench) -> Cadical | None:
-    """An engine that decides the preferred literals in order, or None if there are none.
+class Guide:
+    """Makes the explorer decide the preferred literals in order, while `switch` is assumed.
 
     CaDiCaL decides its highest variable first, and false. So each preferred literal gets a
-    new variable whose falsity implies it. The formula must not grow while this is in use.
+    variable, above all the formula's, whose falsity implies it. The formula must not grow
+    until `retire` has freed those variables.
     """
-    literals = list(dict.fromkeys(preferred(bench.formula)))
-    if not literals:
-        return None
-    engine = bench.engine(bump=0, stabilize=0, forcephase=1, rephase=0, restart=0)
-    top = bench.formula.variable_count + len(literals)
-    engine.reserve(top)
-    engine.load()
-    for rank, literal in enumerate(literals):
-        engine.add((top - rank, literal))
-    return engine
+
+    def __init__(self, bench: Workbench, literals: list[int]) -> None:
+        self.engine, self.switch = bench.explorer, bench.formula.encoder.new()
+        self.engine.configure({"bump": 0, "stabilize": 0, "forcephase": 1, "restart": 0})
+        top = self.switch + len(literals)
+        self.engine.reserve(top)
+        self.engine.load()
+        for rank, literal in enumerate(literals):
+            self.engine.add((-self.switch, top - rank, literal))
+
+    def retire(self) -> None:
+        """Give the engine back its own judgement."""
+        self.engine.add((-self.switch,))
+        self.engine.configure({"bump": 1, "stabilize": 1, "forcephase": 0, "restart": 1})
 
 
 def preferred(formula: Formula) -> Iterator[int]:

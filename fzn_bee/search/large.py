@@ -8,10 +8,10 @@ from fzn_bee.compiler.formula import Formula
 from fzn_bee.compiler.pipeline import prepare
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Restrictions
+from fzn_bee.search.decisions import decision_sets
 from fzn_bee.search.dive import dive
 from fzn_bee.search.events import Caution, Phase, Statistics
 from fzn_bee.search.ledger import Ledger
-from fzn_bee.search.neighbourhoods import decision_sets
 from fzn_bee.search.rebuild import Rebuild
 from fzn_bee.search.workbench import Workbench
 

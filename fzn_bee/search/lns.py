@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from fzn_bee.core.literals import TRUE
-from fzn_bee.search.bandit import Arm, pick
+from fzn_bee.search.bandit import Arm, Size, pick
 from fzn_bee.search.neighbourhoods import Neighbourhoods
 from fzn_bee.search.strategy import Strategy
 from fzn_bee.search.workbench import Workbench
@@ -16,6 +16,8 @@ Grip = Literal["value", "order", "near"]
 Kept = dict[int, int]
 """Literals to assume, each with a decision that it holds."""
 
+FEWEST_CONFLICTS = 100
+
 RELEASES = 6
 """How often a round may free some of the decisions in a core, and try again."""
 
@@ -23,8 +25,8 @@ RELEASES = 6
 class Move(Arm):
     """A selector and a grip."""
 
-    def __init__(self, hoods: Neighbourhoods, selector: str, grip: Grip) -> None:
-        super().__init__(f"{hoods.name}/{selector}/{grip}", 0.15)
+    def __init__(self, hoods: Neighbourhoods, selector: str, grip: Grip, size: Size) -> None:
+        super().__init__(f"{hoods.name}/{selector}/{grip}", size)
         self.hoods, self.selector, self.grip = hoods, selector, grip
         self.gain = 1
 
@@ -49,27 +51,22 @@ class AssumptionSearch(Strategy):
         self._ordered = {
             i for _, ends in self._orderings for i in ends if not whole.roots[i].tested
         }
-        self.moves = [Move(hoods, name, "value") for hoods in sets for name in hoods.selectors]
-        if 4 * len(self._ordered) > len(whole.roots):
-            self.moves += [Move(whole, name, "order") for name in whole.selectors]
-        if whole.has_amounts:
-            self.moves += [Move(whole, name, "near") for name in whole.selectors]
+        families: list[tuple[Neighbourhoods, Grip]] = [(hoods, "value") for hoods in sets]
+        families += [(whole, "order")] * (4 * len(self._ordered) > len(whole.roots))
+        families += [(whole, "near")] * whole.has_amounts
+        self.moves: list[Move] = []
+        for hoods, grip in families:
+            size = Size(0.1)
+            self.moves += [Move(hoods, selector, grip, size) for selector in hoods.selectors]
         self.current: Sequence[int] = ()
         self._assignment: list[int] = []
         self._held: dict[int, list[int]] = {}
         """For each decision's variable, the literals that keep its current value."""
         self._failures = 0
-        self._cheap = self._cheap_literals()
-
-    def _cheap_literals(self) -> list[int]:
-        """The literals that make the objective's terms small."""
-        goal, found = self.bench.formula.blueprint.goal, list[int]()
-        for coefficient, x in goal.parts if goal else ():
-            coded = self.enc.code(x)
-            literals = [*coded.order.values(), *(coded.digits or ())]
-            found += [-lit if coefficient > 0 else lit for lit in literals if abs(lit) != TRUE]
-        self.enc.flush()
-        return found
+        self._conflicts = 2.0 * FEWEST_CONFLICTS
+        self._seconds = float(os.environ.get("LS", 1)) * (0.015 + 5e-7 * bench.core_variables)
+        """How long a call should take: a few times as long as finding any solution must."""
+        self._cheap = bench.cheap_literals()
 
     def _holding(self, variable: int) -> list[int]:
         if variable not in self._held:
@@ -110,26 +107,41 @@ class AssumptionSearch(Strategy):
         bench, ledger, engine = self.bench, self.ledger, self.bench.explorer
         free = move.hoods.select(move.selector, move.share, self.current)
         kept, upper = self._kept(move, free), ledger.upper
-        conflicts = min(5000, 100 + 3 * self._failures)
+        conflicts = int(self._conflicts * (1 + self._failures / 30))
         bench.hold(engine, upper)
-        answer = self._improve(move, kept, conflicts)
-        if not answer:
-            move.resize(exhausted=answer is not None)
-        for _ in range(RELEASES * (self.random.random() < 0.3)):
-            if answer is not False or bench.conflicts > conflicts // 4:
-                break
-            blamed = [kept[literal] for literal in engine.core() if literal in kept]
-            if not blamed:
-                break
-            free.update(self.random.sample(blamed, min(len(blamed), 1 + len(free) // 6)))
-            kept = {literal: i for literal, i in kept.items() if i not in free}
-            answer = self._improve(move, kept, conflicts)
+        releasing = self.random.random() < 0.25
+        if releasing:
+            kept = self._released(kept, free)
+        # On one decision level the neighbourhood is propagated once, and learnt clauses are short.
+        switch = self.enc.new()
+        engine.reserve(switch)
+        for literal in kept:
+            engine.add((-switch, literal))
+        before = self.meter.now
+        answer = self._improve(move, switch, conflicts)
+        if answer is None:
+            affordable = self._seconds * conflicts / (self.meter.now - before + 1e-4)
+            self._conflicts = max(FEWEST_CONFLICTS, 0.8 * self._conflicts + 0.2 * affordable)
+        if not answer and not releasing:
+            move.resize(grow=answer is not None)
         while answer and not ledger.closed:
-            answer = self._improve(move, kept, conflicts)
+            answer = self._improve(move, switch, conflicts)
         if ledger.upper < upper and bench.values is not None:
             self._move_to(bench.values, bench.assignment)
-        elif self._failures > 5 and self.random.random() < 0.5 and not ledger.closed:
-            self._drift(kept, move.hoods.variables[self.random.choice(sorted(free))], conflicts)
+        elif self._failures > 3 and self.random.random() < 0.5 and not ledger.closed:
+            self._drift(switch, move.hoods.variables[self.random.choice(sorted(free))], conflicts)
+        engine.add((-switch,))
+
+    def _released(self, kept: Kept, free: set[int]) -> Kept:
+        """Also free some of the decisions that rule out a better solution at once."""
+        bench, bound = self.bench, self.bench.at_most(self.ledger.upper - 1)
+        for _ in range(RELEASES):
+            if bench.ask(bench.explorer, [*bound, *kept], 5) is not False:
+                break
+            blamed = [kept[literal] for literal in bench.explorer.core() if literal in kept]
+            free.update(self.random.sample(blamed, min(len(blamed), 1 + len(free) // 6)))
+            kept = {literal: i for literal, i in kept.items() if i not in free}
+        return kept
 
     def _kept(self, move: Move, free: set[int]) -> Kept:
         kept: Kept = {}
@@ -156,11 +168,11 @@ class AssumptionSearch(Strategy):
         held = self._holding(variable)
         return held[reach.bit_length() + 1 :] if len(held) > 2 else held
 
-    def _improve(self, move: Move, kept: Kept, conflicts: int) -> bool | None:
+    def _improve(self, move: Move, switch: int, conflicts: int) -> bool | None:
         bench, ledger, engine = self.bench, self.ledger, self.bench.explorer
         gain = max(1, min(move.gain, (ledger.upper - ledger.lower) // 2))
         bound, upper = bench.at_most(ledger.upper - gain), ledger.upper
-        answer = bench.ask(engine, [*kept, *bound], conflicts)
+        answer = bench.ask(engine, [switch, *bound], conflicts)
         if answer:
             bench.harvest(engine, self.name)
         elif answer is False and set(engine.core()) <= set(bound):
@@ -168,14 +180,14 @@ class AssumptionSearch(Strategy):
         move.gain = max(2 * gain, upper - ledger.upper) if answer else gain // 4
         return answer
 
-    def _drift(self, kept: Kept, variable: int, conflicts: int) -> None:
+    def _drift(self, switch: int, variable: int, conflicts: int) -> None:
         """Move to a solution that is no worse, and differs in this variable."""
         bench, change = self.bench, -self.random.choice(self._holding(variable) or [TRUE])
-        assumptions = [*kept, *bench.at_most(self.ledger.upper), change]
+        assumptions = [switch, *bench.at_most(self.ledger.upper), change]
         if bench.ask(bench.explorer, assumptions, conflicts // 2):
             values = bench.decode(bench.explorer)
             self.ledger.offer(values, self.name)
             self._move_to(values, bench.assignment)
 
-    def weight(self) -> float:
-        return 0.4 + 2.5 * self.freshness
+    def claim(self) -> float:
+        return 0.3

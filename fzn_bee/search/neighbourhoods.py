@@ -1,26 +1,36 @@
 """Ways to choose which decisions to set free. Decisions are known by their position."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from random import Random
 
 from fzn_bee.compiler.blueprint import Blueprint
-from fzn_bee.constraints.problem import Problem
 from fzn_bee.core.integers import Int
 
 VISITS = 2000
 """A walk through the constraints stops after this many steps, to stay cheaper than a solve."""
 
-FEWEST = 4
-"""Fewer decisions than this have no neighbourhoods worth the name."""
-
 
 class Graph:
-    """Which templates meet at which tags. An integer's literals count as the integer."""
+    """How the variables hang together. An integer's literals count as the integer."""
 
-    def __init__(self, p: Problem, ignored: set[int]) -> None:
-        self._p, self._ignored = p, ignored
+    def __init__(self, blueprint: Blueprint, ignored: set[int]) -> None:
+        assert blueprint.problem is not None
+        self._p, self._ignored = blueprint.problem, ignored
+        self.successors: dict[int, tuple[tuple[int, ...], int]] = {}
+        """For each variable of a circuit, all of them and the number of the first."""
+        for name, args, *_ in blueprint.model.constraints:
+            if name in ("bee_circuit", "bee_subcircuit"):
+                self.successors |= dict.fromkeys(args[0], (args[0], args[1]))
+        declared = {x.root: v for v, x in enumerate(self._p.declared) if x and not x.fixed}
+        self.costs: list[tuple[int, int, int, int]] = []
+        """Terms of the cost: a tag, a variable, its cheapest value, and the cost of a unit."""
+        for coefficient, root in blueprint.goal.parts if blueprint.goal else ():
+            if root in declared:
+                x = self._p.integer(declared[root])
+                cheapest = x.lo if coefficient * x.scale > 0 else x.hi
+                self.costs.append((root.tag, declared[root], cheapest, abs(coefficient)))
 
     @cached_property
     def scopes(self) -> dict[int, list[list[int]]]:
@@ -56,6 +66,10 @@ class Neighbourhoods:
         }
         if 2 * sum(x.width > 2 for x in roots) > len(roots):
             self.selectors["values"] = self._similar
+        if len(graph.costs) > 3:
+            self.selectors["costly"] = self._costly
+        if 2 * sum(variable in graph.successors for variable in self.variables) > len(roots):
+            self.selectors["blocks"] = self._paths
 
     def select(self, selector: str, share: float, values: Sequence[int]) -> set[int]:
         """About this share of the decisions, and at least one."""
@@ -95,11 +109,32 @@ class Neighbourhoods:
         return {order[(start + i) % len(order)] for start in starts for i in range(length)}
 
     def _connected(self, count: int, values: Sequence[int]) -> set[int]:
-        """Those that a breadth-first walk through the constraints meets first."""
+        return self._walk(count, self.tags, None)
+
+    def _costly(self, count: int, values: Sequence[int]) -> set[int]:
+        """Those around terms of the cost that could fall."""
+        costs = self.graph.costs
+        excess = [float(min(abs(values[v] - least) * unit, 1 << 60)) for _, v, least, unit in costs]
+        return self._walk(count, [cost[0] for cost in costs], excess if any(excess) else None)
+
+    def _paths(self, count: int, values: Sequence[int]) -> set[int]:
+        """Stretches of a tour."""
+        places = {variable: i for i, variable in enumerate(self.variables)}
+        free: set[int] = set()
+        pieces = self.random.randint(1, 4)
+        for variable in self.random.choices(list(self.graph.successors), k=pieces):
+            for _ in range(count // pieces):
+                free.update([places[variable]] if variable in places else [])
+                nodes, first = self.graph.successors[variable]
+                variable = nodes[values[variable] - first]
+        return free | self._scattered(count - len(free), ())
+
+    def _walk(self, count: int, starts: list[int], weights: list[float] | None) -> set[int]:
+        """Those that breadth-first walks through the constraints meet first."""
         random, scopes = self.random, self.graph.scopes
         free: set[int] = set()
         seen: set[int] = set()
-        queue: deque[int] = deque()
+        queue = deque(random.choices(starts, weights, k=random.randint(1, 2)))
         reach = random.choice((2, 4, 16, 64))
         for _ in range(VISITS):
             if len(free) >= count:
@@ -111,35 +146,4 @@ class Neighbourhoods:
                 picked = scope if len(scope) <= reach else random.choices(scope, k=reach)
                 queue += [other for other in picked if other not in seen]
                 seen.update(picked)
-        return free | self._scattered(count - len(free), values)
-
-
-def decision_sets(blueprint: Blueprint, random: Random) -> list[Neighbourhoods]:
-    """All the decisions; then parts of the annotation alone, since one often fixes another."""
-    model, p, goal = blueprint.model, blueprint.problem, blueprint.goal
-    assert p is not None
-    spared = {goal.cost.root.tag, *goal.unfolded} if goal else set()
-
-    def roots_of(variables: Iterable[int]) -> dict[Int, int]:
-        roots: dict[Int, int] = {}
-        for variable in variables:
-            x = p.integer(variable)
-            if not x.fixed and x.root.tag not in spared:
-                roots.setdefault(x.root, variable)
-        return roots
-
-    defined = {constraint.defines for constraint in model.constraints}
-    undefined = [v for v in range(len(model.variables)) if v not in defined]
-    searched = [v for branching in model.search for v in branching.variables]
-    declared = [v for v in undefined if not model.variables[v].introduced]
-    choices = map(roots_of, (searched, declared, undefined))
-    whole = next((roots for roots in choices if len(roots) >= FEWEST), None)
-    if whole is None:
-        return []
-    graph = Graph(p, spared)
-    sets = [Neighbourhoods("all", whole, graph, random)]
-    parts = [roots_of(branching.variables) for branching in model.search[:4]]
-    for number, part in enumerate(parts):
-        if max(FEWEST, len(whole) / 12) <= len(part) < 0.9 * len(whole) and len(sets) < 3:
-            sets.append(Neighbourhoods(f"part {number}", part, graph, random))
-    return sets
+        return free | self._scattered(count - len(free), ())

@@ -1,13 +1,14 @@
 """Improving a first solution: the strategies take turns, by what has been paying."""
 
 from collections.abc import Callable
+from functools import partial
 
 from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.search.cores import Cores
+from fzn_bee.search.decisions import decision_sets, independent
 from fzn_bee.search.descent import Descent
 from fzn_bee.search.lns import AssumptionSearch
-from fzn_bee.search.neighbourhoods import decision_sets
 from fzn_bee.search.rebuild import Rebuild
 from fzn_bee.search.strategy import Strategy
 from fzn_bee.search.workbench import Workbench
@@ -15,11 +16,8 @@ from fzn_bee.search.workbench import Workbench
 SHRINKING = "shrinking"
 """The name, for `--without`, of compiling again under a better bound."""
 
-HEAD_START = 0.4
-"""Seconds before the first slice is compiled, since many models are finished by then."""
 
-
-def optimise(bench: Workbench, bounded: Callable[[int], Blueprint], compile_time: float) -> None:
+def optimise(bench: Workbench, bounded: Callable[[int], Blueprint]) -> None:
     """Search until the best solution is proved optimal.
 
     `bounded` prepares the model again for solutions of at most a given cost.
@@ -34,27 +32,29 @@ def optimise(bench: Workbench, bounded: Callable[[int], Blueprint], compile_time
                 bench, debts = smaller, {}
             meter.charge(steps=30 * len(bench.model.constraints))
             next_look = meter.now + 10 * (meter.now - before) + (meter.now - start) / 3
-        debts = debts or _strategies(bench, HEAD_START + compile_time)
+        debts = debts or _strategies(bench)
         strategy = min(debts, key=debts.__getitem__)
         took = strategy.run(min(0.7, 0.04 + (meter.now - start) / 20))
-        if weight := strategy.weight():
-            debts[strategy] += (took + 1e-4) / weight
+        if strategy.claim():
+            debts[strategy] += took / strategy.weight(max(other.rate for other in debts))
         else:
             del debts[strategy]
         ledger.exchange()
 
 
-def _strategies(bench: Workbench, head_start: float) -> dict[Strategy, float]:
+def _strategies(bench: Workbench) -> dict[Strategy, float]:
     """Those that `--without` leaves, each with its debt. Descent stays: only it is complete."""
     blueprint, debts = bench.formula.blueprint, dict[Strategy, float]()
     if Cores.name not in bench.without:
         debts[Cores(bench)] = 0.0
     debts[Descent(bench)] = 0.02
-    sets = decision_sets(blueprint, bench.random)
+    sets = decision_sets(blueprint, bench.random, partial(independent, bench))
     if sets and AssumptionSearch.name not in bench.without:
         debts[AssumptionSearch(bench, sets)] = 0.02
     if sets and Rebuild.name not in bench.without:
-        debts[Rebuild(blueprint, bench.ledger, sets, bench.random)] = head_start / 5
+        debts[Rebuild(blueprint, bench.ledger, sets, bench.random)] = 0.03
+    for strategy in debts:
+        strategy.patience += 1e-6 * len(bench.formula.clauses)
     return debts
 
 

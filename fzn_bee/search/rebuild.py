@@ -12,25 +12,27 @@ from fzn_bee.compiler.formula import Formula
 from fzn_bee.compiler.pipeline import prepare
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.records import INFINITY
-from fzn_bee.search.bandit import Arm, pick
+from fzn_bee.search.bandit import Arm, Size, pick
 from fzn_bee.search.ledger import Ledger
 from fzn_bee.search.neighbourhoods import Neighbourhoods
 from fzn_bee.search.slices import Slice, Slicer
 from fzn_bee.search.strategy import Strategy
 from fzn_bee.search.workbench import Workbench
 
-CLAUSES = 60_000
+CLAUSES = 40_000
 """The comfortable size of a slice's formula, at first. It grows while nothing is found."""
 
-CONFLICTS = 1000
+CONFLICTS = 500
+
+SECONDS = 0.06
+"""A round is easy if it takes no more than this, or little more than the quickest one did."""
 
 
 class Cut(Arm):
     """A selector of decisions to free; or none, to free all of them within a short distance."""
 
-    def __init__(self, hoods: Neighbourhoods, selector: str | None) -> None:
-        share = min(0.2, 20 / len(hoods.variables)) if selector else 0.01
-        super().__init__(f"{hoods.name}/{selector}", share)
+    def __init__(self, hoods: Neighbourhoods, selector: str | None, size: Size) -> None:
+        super().__init__(f"{hoods.name}/{selector}", size)
         self.hoods, self.selector = hoods, selector
 
 
@@ -47,10 +49,18 @@ class Rebuild(Strategy):
         assert blueprint.problem is not None
         self._domains = blueprint.problem.domains()
         self._slicer: Slicer | None = None
-        self.cuts = [Cut(hoods, name) for hoods in sets for name in hoods.selectors]
-        self.cuts += [Cut(hoods, None) for hoods in sets[:1] if hoods.has_amounts]
+        self.cuts = [Cut(hoods, None, Size(0.02)) for hoods in sets[:1] if hoods.has_amounts]
+        for hoods in sets:
+            size = Size(min(0.2, 12 / len(hoods.variables)))
+            self.cuts += [Cut(hoods, selector, size) for selector in hoods.selectors]
+        self._quickest = float("inf")
         self.current: Sequence[int] = ()
-        self._failures = 0
+        self._failures = self._conflicts = 0
+
+    @property
+    def _effort(self) -> float:
+        """The factor on all budgets."""
+        return 1 + self._failures / 15
 
     def step(self, seconds: float) -> None:
         ledger, stop = self.ledger, self.meter.now + seconds
@@ -58,8 +68,14 @@ class Rebuild(Strategy):
             if not self.current or ledger.cost(self.current) > ledger.upper:
                 self.current = ledger.best or ()
             cut, before, upper = pick(self.cuts, self.random), self.meter.now, ledger.upper
-            cut.resize(self._round(cut))
-            cut.record(upper - ledger.upper, self.meter.now - before)
+            exhausted, took = self._round(cut), self.meter.now - before
+            self._quickest = min(self._quickest, took)
+            easy = exhausted and took <= max(SECONDS * self._effort, 3 * self._quickest)
+            if ledger.upper == upper or not exhausted:
+                cut.resize(grow=easy)
+            if easy and self._conflicts < CONFLICTS / 20:  # compiling was nearly all of it
+                cut.resize(grow=True)
+            cut.record(upper - ledger.upper, took)
             self._failures = 0 if ledger.upper < upper else self._failures + 1
 
     def _round(self, cut: Cut) -> bool:
@@ -81,24 +97,23 @@ class Rebuild(Strategy):
         assert part.model.objective is not None
         best = self.ledger.sign * self.ledger.upper
         limits[part.model.objective] = (best, INFINITY) if model.maximize else (-INFINITY, best)
-        effort = 1 + self._failures / 15
-        clauses = int(CLAUSES * effort)
+        clauses = int(CLAUSES * self._effort)
         tuning = self.options.tuning._replace(
             comfortable_clauses=clauses, objective_clauses=clauses, order_values=2000
         )
         options = self.options._replace(
-            tuning=tuning, simplify="rules", solutions=1, all_optimal=False, max_clauses=6 * clauses
+            tuning=tuning, simplify="rules", solutions=1, all_optimal=False, max_clauses=8 * clauses
         )
         blueprint = prepare(part.model, options, limits, searching=True)
         self.meter.charge(steps=30 * len(part.model.constraints) + 500)
-        if blueprint.estimate > 4 * clauses:
+        if blueprint.estimate > 5 * clauses:
             return False
         try:
             formula = Formula(blueprint)
         except TooLargeError:
             return False
         self.meter.charge(steps=2 * len(formula.clauses))
-        return self._search(formula, part, int(CONFLICTS * effort))
+        return self._search(formula, part, int(CONFLICTS * self._effort))
 
     def _search(self, formula: Formula, part: Slice, conflicts: int) -> bool:
         ledger, objective = self.ledger, formula.objective
@@ -106,6 +121,10 @@ class Rebuild(Strategy):
             return True
         bench = Workbench(formula, ledger, self.random, 0)
         engine, whole, lower, gain = bench.explorer, self.current, objective.floor, 1
+        engine.reserve(formula.variable_count)
+        if self.random.random() < 0.5:
+            engine.prefer(formula.phases([whole[variable] for variable in part.variables]))
+        engine.prefer(bench.cheap_literals())
         while lower < ledger.upper and conflicts > 0:
             upper = ledger.upper
             target = upper - max(1, min(gain, (upper - lower) // 2))
@@ -121,7 +140,8 @@ class Rebuild(Strategy):
         if stalled and bench.ask(engine, objective.at_most(ledger.upper), CONFLICTS // 4):
             self.current = part.merged(whole, formula.decode(engine.model()))
             ledger.offer(self.current, self.name)
+        self._conflicts = engine.work()[0]
         return lower >= ledger.upper
 
-    def weight(self) -> float:
-        return 0.25 + 2.5 * self.freshness if self.cuts else 0.0
+    def claim(self) -> float:
+        return 0.3

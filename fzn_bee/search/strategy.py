@@ -12,28 +12,39 @@ class Strategy:
     def __init__(self, ledger: Ledger) -> None:
         self.ledger, self.meter = ledger, ledger.meter
         self.spent = 0.0
-        self.improved_at = 0.0
-        """How much it had spent when it last found a better solution."""
+        self.patience = 0.3
+        """Seconds of its own after which a strategy that has found nothing seems stale."""
+        self._improved_at = 0.0
+        self._gain = self._time = 0.0
 
     def run(self, seconds: float) -> float:
         """Take a step, and return how long it took."""
         start, upper = self.meter.now, self.ledger.upper
         self.step(seconds)
-        took = self.meter.now - start
+        took = self.meter.now - start + 1e-4
         self.spent += took
+        memory = 0.5 ** (took / (self.patience + 0.05 * self.spent))
+        self._gain = memory * self._gain + min(upper - self.ledger.upper, 1 << 60)
+        self._time = memory * self._time + took
         if self.ledger.upper < upper:
-            self.improved_at = self.spent
+            self._improved_at = self.spent
         return took
 
     def step(self, seconds: float) -> None:
         """Work for about this long."""
         raise NotImplementedError
 
-    def weight(self) -> float:
-        """Its claim on the effort, against the others'; 0 if it has nothing more to try."""
+    def claim(self) -> float:
+        """The weight that it deserves even while it finds nothing; 0 if it has nothing to try."""
         raise NotImplementedError
 
     @property
-    def freshness(self) -> float:
-        """1 just after it has found a better solution, and falling towards 0 while it does not."""
-        return 1 / (1 + ((self.spent - self.improved_at) / (0.3 + 0.3 * self.improved_at)) ** 2)
+    def rate(self) -> float:
+        """How fast it has lowered the cost lately."""
+        return self._gain / self._time if self._time else 0.0
+
+    def weight(self, best_rate: float) -> float:
+        """Its share of the effort, given the rate of the best strategy."""
+        stale = (self.spent - self._improved_at) / (self.patience + 0.3 * self._improved_at)
+        paying = 0.15 + (self.rate / best_rate if best_rate else 0.0)
+        return self.claim() + 4 * paying / (1 + stale**2)

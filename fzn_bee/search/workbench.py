@@ -5,11 +5,13 @@ from functools import cached_property
 from random import Random
 
 from fzn_bee.compiler.formula import Formula
+from fzn_bee.core.literals import TRUE
 from fzn_bee.sat.engines import Cadical
 from fzn_bee.search.ledger import Ledger
 
-INPROCESSING_AFTER = 3.0
-"""Seconds. Eliminating variables pays in a long search, but assumptions keep undoing it."""
+CLAUSES_PER_CONFLICT = 20
+"""Inprocessing pays only in a long search: it starts when the prover has had a conflict for
+every so many clauses."""
 
 
 class Workbench:
@@ -27,7 +29,6 @@ class Workbench:
         self.assignment: list[int] = []
         """The last solution that an engine found here, in the model's terms and the formula's."""
         self._held: dict[Cadical, int] = {}
-        self._inprocessing = False
 
     def engine(self, **settings: int) -> Cadical:
         """A new engine on the formula."""
@@ -43,18 +44,32 @@ class Workbench:
     @cached_property
     def explorer(self) -> Cadical:
         """For many short questions."""
-        return self.engine()
+        return self.engine(walk=0)
+
+    def pace(self) -> "Pace":
+        """A first budget, smaller where each conflict costs more."""
+        return Pace(min(1000, 30 + 40_000_000 // len(self.formula.clauses)))
+
+    def cheap_literals(self) -> list[int]:
+        """The literals that make the objective's terms small."""
+        goal, enc, found = self.formula.blueprint.goal, self.formula.encoder, list[int]()
+        for coefficient, x in goal.parts if goal else ():
+            coded = enc.code(x)
+            literals = [*coded.order.values(), *(coded.digits or ())]
+            found += [-lit if coefficient > 0 else lit for lit in literals if abs(lit) != TRUE]
+        enc.flush()
+        return found
 
     def ask(self, engine: Cadical, assumptions: Sequence[int], conflicts: int) -> bool | None:
         """Solve, and charge the effort."""
-        if engine is self.__dict__.get("prover") and not self._inprocessing:
-            self._inprocessing = self.meter.now > INPROCESSING_AFTER or not self.formula.objective
-            engine.configure({"inprocessing": int(self._inprocessing)})
         engine.reserve(self.formula.variable_count)
         before = engine.work()
         answer = engine.solve(assumptions, conflicts)
         after = engine.work()
         self.conflicts = after[0] - before[0]
+        long_search = after[0] > 3000 + len(self.formula.clauses) // CLAUSES_PER_CONFLICT
+        if long_search and engine is vars(self).get("prover"):
+            engine.configure({"inprocessing": 1})
         self.meter.charge(
             propagations=after[1] - before[1] + 50 * self.conflicts,
             steps=100 + len(assumptions) + self.formula.variable_count // 50,
@@ -93,7 +108,7 @@ class Workbench:
 class Pace:
     """A budget of conflicts that tracks a wanted duration."""
 
-    def __init__(self, conflicts: int = 500) -> None:
+    def __init__(self, conflicts: int) -> None:
         self.conflicts = conflicts
 
     def adjust(self, took: float, wanted: float) -> None:

@@ -48,11 +48,10 @@ def run(
     link.emit(Phase("searching"))
     if searching:
         bench = Workbench(formula, ledger, random, rank)
-        compile_time = ledger.meter.now
         find_first(bench)
         if formula.objective and not ledger.closed:
             link.emit(Phase("improving"))
-            optimise(bench, partial(_bounded, model, options, limits), compile_time)
+            optimise(bench, partial(_bounded, model, options, limits))
     else:
         plain.bisect(formula, _engine(formula, options), ledger)
     ledger.flush()

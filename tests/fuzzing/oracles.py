@@ -85,7 +85,7 @@ def _other_turns(haste: float, descent_share: float) -> Iterator[None]:
     now, weight = Meter.now.fget, Descent.weight
     with (
         patch.object(Meter, "now", property(lambda meter: haste * now(meter))),
-        patch.object(Descent, "weight", lambda descent: descent_share * weight(descent)),
+        patch.object(Descent, "weight", lambda own, rate: descent_share * weight(own, rate)),
         patch("fzn_bee.search.plain.SLICE", CONFLICTS),
     ):
         yield
