@@ -117,6 +117,7 @@ def test_decoding_refuses_what_is_no_model_of_the_formula(model):
         (lambda m, x, b: m.solve(timelimit=3), TypeError, "did you mean time_limit"),
         (lambda m, x, b: m.solve(time_limit="3"), TypeError, "must be of type float"),
         (lambda m, x, b: m.solve(workers=0), ValueError, "at least 1"),
+        (lambda m, x, b: m.solve(without=["cores", "luck"]), ValueError, "not 'luck'"),
         (lambda m, x, b: m.solutions(sums="adder"), ValueError, "one of 'hybrid'"),
         (lambda m, x, b: m.solve()[m.new_bool(hidden=True)], KeyError, "not a variable of"),
         (lambda m, x, b: not b, TypeError, "read it from a solution"),

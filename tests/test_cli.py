@@ -97,6 +97,7 @@ def test_the_values_that_the_ide_passes_for_off(command):
         (["-t", "soon", MONEY], 2, "'soon' is not a whole number"),
         (["-p", "100000", MONEY], 2, "at most 256"),
         (["--engine", "steam", MONEY], 2, "invalid choice"),
+        (["--without", "cores,luck", MONEY], 2, "'luck' is not one of annotation, cores"),
         ([], 2, "FILE"),
     ],
 )

@@ -1,13 +1,13 @@
-"""Solves instances, checks the answers, and prints tables and targets."""
+"""Solves instances, times them and checks the answers."""
 
 import os
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from pysat.process import Processor
 from pysat.solvers import Cadical300
 
 from benchmarks.paper.problem import Instance
+from benchmarks.tables import Tables
 from fzn_bee import Status
 
 CONFLICTS_PER_SLICE = 20_000
@@ -83,39 +83,13 @@ def _check(instance: Instance, answer: Any) -> None:
         raise WrongAnswerError(f"wrong answer to {instance.name}: {answer or 'unsatisfiable'}")
 
 
-class Report:
-    """Prints Markdown as the figures come, and remembers whether a target was missed."""
+class Report(Tables):
+    """Tables that know how much of an experiment was asked for."""
 
     def __init__(self, everything: bool, limit: float | None) -> None:
         self.everything = everything
-        self.missed = False
         self._limit = limit
 
     def limit(self, full: float, selection: float) -> float:
         """Seconds for one instance: as asked, else the full run's or the selection's."""
         return self._limit or (full if self.everything else selection)
-
-    def table(self, title: str, *columns: str) -> None:
-        """Start a table."""
-        print(f"\n### {title}\n")
-        self.row(*columns)
-        print("|---" + "|--:" * (len(columns) - 1) + "|", flush=True)
-
-    def row(self, *cells: object) -> None:
-        """Add a row. None shows as a dash."""
-        print(f"| {' | '.join(map(_text, cells))} |", flush=True)
-
-    def targets(self, targets: Iterable[tuple[str, bool]]) -> None:
-        """Say whether each claim holds."""
-        print()
-        for claim, holds in targets:
-            print(f"- {'met' if holds else 'MISSED'}: {claim}", flush=True)
-            self.missed |= not holds
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, float):
-        return f"{cell:,.2f}"
-    if isinstance(cell, int):
-        return f"{cell:,}"
-    return "-" if cell is None else str(cell)

@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from fzn_bee.api.arguments import suggestion
 from fzn_bee.api.builder import Handle
-from fzn_bee.model.options import Options
+from fzn_bee.model.options import TECHNIQUES, Options
 
 _SET_BY_METHOD = ("solutions", "all_optimal")
 _LEAST = {"time_limit": 0, "seed": 0, "workers": 1, "int_limit": 1, "max_clauses": 1, "cubes": 1}
@@ -33,14 +33,22 @@ def _plain(name: str, value: Any) -> Any:
         if not all(isinstance(variable, Handle) for variable in variables):
             raise TypeError(f"split must be a list of variables, not {value!r}")
         return tuple(each.builder.variables[each.index].name for each in variables)
+    if name == "without":
+        names = [value] if isinstance(value, str) or not isinstance(value, Iterable) else [*value]
+        for technique in names:
+            _check_choice(name, technique, TECHNIQUES)
+        return frozenset(names)
     return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
 
 
 def _check(name: str, value: Any, expected: Any) -> None:
     if get_origin(expected) is Literal:
-        if value not in get_args(expected):
-            choices = ", ".join(map(repr, get_args(expected)))
-            raise ValueError(f"{name} must be one of {choices}, not {value!r}")
+        _check_choice(name, value, get_args(expected))
         return
     alternatives = get_args(expected) if type(None) in get_args(expected) else (expected,)
     classes: tuple[Any, ...] = tuple(get_origin(each) or each for each in alternatives)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple, NoReturn, get_args
 
 from fzn_bee import __version__
-from fzn_bee.model.options import Options
+from fzn_bee.model.options import TECHNIQUES, Options
 from fzn_bee.model.records import Model
 
 _MOST_WORKERS = 256
@@ -68,7 +68,11 @@ def _workers(text: str) -> int | None:
 
 
 def _techniques(text: str) -> frozenset[str]:
-    return frozenset(text.replace(",", " ").split())
+    names = text.replace(",", " ").split()
+    for name in names:
+        if name not in TECHNIQUES:
+            raise argparse.ArgumentTypeError(f"{name!r} is not one of {', '.join(TECHNIQUES)}")
+    return frozenset(names)
 
 
 def _names(text: str) -> tuple[str, ...]:

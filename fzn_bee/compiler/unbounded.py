@@ -50,8 +50,11 @@ def assume_ranges(p: Problem, model: Model, variables: list[int], assumed: Assum
     for variable in sorted(variables, key=lambda v: (v in defined, v == model.objective)):
         x = p.integer(variable)
         if is_unbounded(x):
-            low = x.lo if x.lo > -ENORMOUS else min(-limit, x.hi - p.options.int_limit)
-            high = x.hi if x.hi < ENORMOUS else max(limit, x.lo + p.options.int_limit)
+            # An assumed end is further from 0 than a known one: that is how `inner_half` tells.
+            known = [abs(end) for end in (x.lo, x.hi) if abs(end) < ENORMOUS]
+            far = max([limit, *(end + p.options.int_limit for end in known)])
+            low = x.lo if x.lo > -ENORMOUS else -far
+            high = x.hi if x.hi < ENORMOUS else far
             assumed[variable] = low, high
             p.between(x, low, high)
             p.propagate()

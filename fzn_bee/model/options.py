@@ -2,6 +2,9 @@
 
 from typing import Literal, NamedTuple
 
+TECHNIQUES = ("annotation", "cores", "neighbourhoods", "recompiling", "shrinking")
+"""The names that `Options.without` takes."""
+
 
 class Tuning(NamedTuple):
     """Thresholds. Answers never depend on them, so tests force each to both extremes."""
@@ -51,7 +54,7 @@ class Options(NamedTuple):
     max_clauses: int | None = None
     """Refuse a larger formula; None for what fits this machine's memory."""
     without: frozenset[str] = frozenset()
-    """Search techniques to leave out, by name, for measuring what each is worth."""
+    """Some of `TECHNIQUES` to leave out of the search, for measuring what each is worth."""
     cubes: int | None = None
     """How many cubes to begin with. This and each of the next three turn splitting on."""
     split: tuple[str, ...] = ()

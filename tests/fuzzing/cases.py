@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from random import Random
 from typing import Any, NamedTuple, get_args
 
-from fzn_bee.model.options import Options, Tuning
+from fzn_bee.model.options import TECHNIQUES, Options, Tuning
 from fzn_bee.model.records import Branching, Model
 from tests.fuzzing.brute_force import UndecidedError, all_solutions
 from tests.fuzzing.builtin_builders import BUILTIN_BUILDERS
@@ -21,7 +21,6 @@ CHOICES: dict[str, tuple[Any, ...]] = {
 }
 """The options that are one of a few words."""
 
-TECHNIQUES = ("annotation", "cores", "neighbourhoods", "recompiling", "shrinking")
 HIGHEST = 10**9
 MOST_SOLUTIONS = 120
 
