@@ -24,6 +24,9 @@ SMALL_SUM = 3000
 WATCHDOG_SAVING = 3
 """A larger one gives that up for a watchdog that is this many times smaller."""
 
+MANY_TERMS = 16
+"""Adders tell nothing until nearly all terms are fixed, so a longer equation gets watchdogs too."""
+
 Method = Literal["tree", "diagram", "lookup", "watchdog", "adders"]
 
 
@@ -166,6 +169,9 @@ def bounded(enc: Encoder, terms: Terms, most: tuple[int, int], least: tuple[int,
     method = plan(enc.options, *sides[0][1:], len(sides)).method
     if method == "adders" and most == least:
         _equal_in_binary(enc, most[0], terms, most[1])
+        for condition, signed, bound in sides if len(terms) >= MANY_TERMS else ():
+            if plan(enc.options, signed, bound, 1).method == "watchdog":
+                _at_most(enc, "watchdog", condition, signed, bound)
     elif method == "tree" and len(terms) > 2:
         enc.totalizer.bound(
             ladders(enc, terms),

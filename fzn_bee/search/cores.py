@@ -18,6 +18,7 @@ class Cores(Strategy):
     """Keeps the cost as `bound` plus the weights of whichever `costly` literals are true."""
 
     name = "cores"
+    proves = True
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench.ledger)
@@ -166,8 +167,8 @@ class Cores(Strategy):
             return 0.0
         when, then = next(entry for entry in reversed(self._history) if entry[0] <= self.spent / 2)
         rate = (self.bound - then) / max(self.spent - when, 1e-3)
-        promising = self.ledger.upper - self.bound <= rate * (1 + 6 * self.spent)
-        return 2.0 if promising else 0.2 if rate > 0 else 0.08
+        promising = self.ledger.upper - self.bound <= rate * (2 + 12 * self.spent)
+        return 3.0 if promising else 0.5 if rate > 0 else 0.15
 
 
 def _next_value(term: Int, value: int) -> int:

@@ -30,7 +30,7 @@ def find_first(bench: Workbench) -> None:
         answer = bench.ask(engine, steering + bound, paces[turn].conflicts)
         if answer is None:
             paces[turn].adjust(meter.now - before, 0.04 + min(1.0, sum(spent) / 10))
-            spent[turn] += (meter.now - before) * (1 if turn else 1.5)
+            spent[turn] += (meter.now - before) * (1 if turn else min(5, 1.5 + spent[0] / 5))
         elif answer:
             bench.decode(engine)
         else:

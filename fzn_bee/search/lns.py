@@ -1,6 +1,5 @@
 """Large neighbourhood search by assumptions."""
 
-import os
 from collections.abc import Sequence
 from typing import Literal
 
@@ -64,7 +63,7 @@ class AssumptionSearch(Strategy):
         """For each decision's variable, the literals that keep its current value."""
         self._failures = 0
         self._conflicts = 2.0 * FEWEST_CONFLICTS
-        self._seconds = float(os.environ.get("LS", 1)) * (0.015 + 5e-7 * bench.core_variables)
+        self._seconds = 0.01 + 4e-7 * bench.core_variables
         """How long a call should take: a few times as long as finding any solution must."""
         self._cheap = bench.cheap_literals()
 
@@ -76,12 +75,7 @@ class AssumptionSearch(Strategy):
     def _move_to(self, values: Sequence[int], assignment: list[int]) -> None:
         self._held = {v: lits for v, lits in self._held.items() if values[v] == self.current[v]}
         self.current, self._assignment = values, assignment
-        mode = os.environ.get("PH", "1")
-        if mode != "0":
-            self.bench.explorer.prefer(
-                assignment[: self.bench.core_variables] * (mode != "3")
-                + self._cheap * (mode != "2")
-            )
+        self.bench.explorer.prefer(assignment[: self.bench.core_variables] + self._cheap)
 
     def _catch_up(self) -> None:
         """Start from the best solution, if some other strategy or worker found it."""

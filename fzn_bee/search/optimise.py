@@ -17,6 +17,10 @@ SHRINKING = "shrinking"
 """The name, for `--without`, of compiling again under a better bound."""
 
 
+SPECIALITY = 4
+"""In a portfolio, odd ranks favour proving by this factor, and even ones neighbourhoods."""
+
+
 def optimise(bench: Workbench, bounded: Callable[[int], Blueprint]) -> None:
     """Search until the best solution is proved optimal.
 
@@ -36,7 +40,10 @@ def optimise(bench: Workbench, bounded: Callable[[int], Blueprint]) -> None:
         strategy = min(debts, key=debts.__getitem__)
         took = strategy.run(min(0.7, 0.04 + (meter.now - start) / 20))
         if strategy.claim():
-            debts[strategy] += took / strategy.weight(max(other.rate for other in debts))
+            weight = strategy.weight(max(other.rate for other in debts))
+            if bench.formula.blueprint.options.workers > 1 and strategy.proves == bench.rank % 2:
+                weight *= SPECIALITY
+            debts[strategy] += took / weight
         else:
             del debts[strategy]
         ledger.exchange()

@@ -29,11 +29,13 @@ SECONDS = 0.06
 
 
 class Cut(Arm):
-    """A selector of decisions to free; or none, to free all of them within a short distance."""
+    """A selector of decisions to free. With a `part`, its size is how far they may move."""
 
-    def __init__(self, hoods: Neighbourhoods, selector: str | None, size: Size) -> None:
-        super().__init__(f"{hoods.name}/{selector}", size)
-        self.hoods, self.selector = hoods, selector
+    def __init__(
+        self, hoods: Neighbourhoods, selector: str, size: Size, part: float | None = None
+    ) -> None:
+        super().__init__(f"{hoods.name}/{selector}/{part}", size)
+        self.hoods, self.selector, self.part = hoods, selector, part
 
 
 class Rebuild(Strategy):
@@ -49,7 +51,10 @@ class Rebuild(Strategy):
         assert blueprint.problem is not None
         self._domains = blueprint.problem.domains()
         self._slicer: Slicer | None = None
-        self.cuts = [Cut(hoods, None, Size(0.02)) for hoods in sets[:1] if hoods.has_amounts]
+        self.cuts: list[Cut] = []
+        if sets and sets[0].has_amounts:
+            self.cuts += [Cut(sets[0], "random", Size(0.01), 1.0)]
+            self.cuts += [Cut(sets[0], "graph", Size(0.03), 0.35)]
         for hoods in sets:
             size = Size(min(0.2, 12 / len(hoods.variables)))
             self.cuts += [Cut(hoods, selector, size) for selector in hoods.selectors]
@@ -82,18 +87,15 @@ class Rebuild(Strategy):
         """Whether the neighbourhood was searched to the end."""
         model, hoods, values = self.ledger.model, cut.hoods, self.current
         self._slicer = self._slicer or Slicer(model, self._domains)
-        if cut.selector:
-            free = [
-                hoods.variables[i] for i in sorted(hoods.select(cut.selector, cut.share, values))
-            ]
-        else:
-            free = hoods.variables
+        chosen = sorted(hoods.select(cut.selector, cut.part or cut.share, values))
+        free = [hoods.variables[i] for i in chosen]
         part = self._slicer.cut(free, set(hoods.variables), values)
         limits = {}
-        for number, variable in enumerate(() if cut.selector else free):
+        for number, variable in enumerate(free if cut.part else ()):
             low, high = self._domains[variable][0][0], self._domains[variable][-1][1]
             reach = max(1, int(cut.share * (high - low)))
-            limits[number] = values[variable] - reach, values[variable] + reach
+            if chosen[number] in hoods.amounts:
+                limits[number] = values[variable] - reach, values[variable] + reach
         assert part.model.objective is not None
         best = self.ledger.sign * self.ledger.upper
         limits[part.model.objective] = (best, INFINITY) if model.maximize else (-INFINITY, best)

@@ -9,6 +9,9 @@ class Strategy:
     name: str
     """As `--without` and the statistics have it."""
 
+    proves = False
+    """Whether it can raise the bound, as well as find solutions."""
+
     def __init__(self, ledger: Ledger) -> None:
         self.ledger, self.meter = ledger, ledger.meter
         self.spent = 0.0

@@ -44,7 +44,7 @@ class Workbench:
     @cached_property
     def explorer(self) -> Cadical:
         """For many short questions."""
-        return self.engine(walk=0)
+        return self.engine(walk=0, stabilizeonly=int(self.formula.objective is None))
 
     def pace(self) -> "Pace":
         """A first budget, smaller where each conflict costs more."""
