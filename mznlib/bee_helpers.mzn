@@ -45,3 +45,15 @@ predicate bee_windows(int: low, int: up, int: window_size, array [int] of var in
   forall (first in 1..length(xs) - window_size + 1) (
     bee_between(low, [row[i] | i in first..first + window_size - 1], up)
   );
+
+% The position of the first condition that holds, counted from 1. The last one always does.
+% As an element on it, a conditional is bounded by its branches before any is chosen.
+function var int: bee_branch(array [int] of var bool: conditions) :: promise_total =
+  let { array [int] of var bool: cs = array1d(conditions) } in
+  if length(cs) = 2 then 2 - bool2int(cs[1])
+  else
+    let {
+      var 1..length(cs): branch;
+      constraint forall (i in 1..length(cs) - 1) (branch <= i <-> (branch <= i - 1 \/ cs[i]));
+    } in branch
+  endif;

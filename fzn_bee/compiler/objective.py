@@ -1,6 +1,7 @@
 """The objective as a linear form to minimise, and the literals that bound it."""
 
 from collections.abc import Callable
+from math import gcd
 from typing import NamedTuple
 
 from fzn_bee.constraints.linear import Equal
@@ -18,6 +19,10 @@ from fzn_bee.model.records import Model
 
 TREE_PREFERENCE = 3
 """A totalizer propagates more than a watchdog, and is worth this many times the clauses."""
+
+WATCHDOG_PREFERENCE = 4
+"""Adders cannot refute a bound until every term is fixed, so a watchdog may pass the limit on
+clauses by this factor."""
 
 
 class Goal(NamedTuple):
@@ -93,6 +98,8 @@ class Objective:
         self.floor = max(goal.cost.lo, self._least)
         self.ceiling = goal.cost.hi
         self._greatest = extent(goal.terms)[1] + goal.constant
+        self._unit = gcd(*[coefficient for coefficient, _ in goal.terms]) or 1
+        self._terms = [(coefficient // self._unit, x) for coefficient, x in goal.terms]
         self._form: tuple[Ladder, Ladder] | Watchdog | Number | None = None
         self._offset = self._strength = 0
         self._tare: set[int] = set()
@@ -124,9 +131,9 @@ class Objective:
         enc, terms = self.enc, self.goal.terms
         if len(terms) == 1:
             return [enc.le(terms[0][1].view(terms[0][0], self.goal.constant), bound)]
-        room = bound - self._least
+        room, bound = (bound - self._least) // self._unit, self._in_units(bound)
         if self._form is None or bound > self._built_for or 4 * room < self._considered:
-            self._build(bound)
+            self._build(bound, room)
         form, bound = self._form, bound - self._offset
         if isinstance(form, Watchdog):
             return form.at_most(bound)
@@ -138,10 +145,14 @@ class Objective:
             digits_at_most(enc, (-literal,), form[1], bound - form[0])
         return [literal]
 
-    def _build(self, bound: int) -> None:
+    def _in_units(self, cost: int) -> int:
+        """The bound on the terms, divided by their common factor, that a cost sets."""
+        return (cost - self.goal.constant) // self._unit
+
+    def _build(self, bound: int, room: int) -> None:
         """Encode the sum, unless it is encoded already in a form at least as strong."""
-        enc, terms, tuning = self.enc, self.goal.terms, self.enc.tuning
-        room = self._considered = bound - self._least
+        enc, terms, tuning = self.enc, self._terms, self.enc.tuning
+        self._considered = room
         shapes = sums.shapes(terms)
         unary = all(shape.size <= tuning.order_values for shape in shapes)
         tree = totalizers.estimate_halves(shapes, room + 1, enc.options.sums) if unary else None
@@ -154,13 +165,13 @@ class Objective:
             tuning.objective_clauses, TREE_PREFERENCE * watched + 20_000
         ):
             strength = 2
-        elif watched <= tuning.objective_clauses:
+        elif watched <= WATCHDOG_PREFERENCE * tuning.objective_clauses:
             strength = 1
         if self._form is not None and bound <= self._built_for and strength <= self._strength:
             return
-        self._built_for, self._offset, self._strength = bound, self.goal.constant, strength
+        self._built_for, self._offset, self._strength = bound, 0, strength
         if strength == 2:
-            window = Window(self.floor - self._offset - 1, bound - self._offset + 1)
+            window = Window(self._in_units(self.floor - 1), bound + 1)
             self._form = enc.totalizer.halves(sums.ladders(enc, terms), window)
         elif strength == 1:
             ladders = sums.ladders(enc, [term for term in terms if term[1].width <= widest])

@@ -19,6 +19,9 @@ from fzn_bee.model.options import Options
 SAMPLES = 5
 """Time points at which the cost of the time form is estimated."""
 
+WINDOWS = 12
+"""Opening times from which the tasks' energy is added up."""
+
 PAIR_PREFERENCE = 6
 """Tasks that exclude one another are ordered pair by pair unless that is this much larger."""
 
@@ -96,6 +99,7 @@ class Cumulative(Template):
 
     def decompose(self, p: Problem) -> None:
         """Replace the fixed tasks by the parts of their profile that other tasks can meet."""
+        self._weigh(p)
         fixed = [task for task in self.tasks if all(x.fixed for x in task)]
         rest = [task for task in self.tasks if not all(x.fixed for x in task)]
         times, heights = profile(fixed)
@@ -105,6 +109,19 @@ class Cumulative(Template):
             if height and any(opens < high and low < closes for opens, closes in windows):
                 rest.append(Task(*map(p.constant, (low, high - low, height, high))))
         self.tasks = rest
+
+    def _weigh(self, p: Problem) -> None:
+        """The tasks inside a window must fit its area, which resolution is slow to count."""
+        by_end = sorted((t.end.hi, t.start.lo, t.duration.lo * t.demand.lo) for t in self.tasks)
+        openings = sorted({opens for _, opens, _ in by_end})
+        least = 0
+        for opening in openings[:: len(openings) // WINDOWS + 1]:
+            energy = 0
+            for closes, opens, own in by_end:
+                if opens >= opening and own and closes > opening:
+                    energy += own
+                    least = max(least, -(-energy // (closes - opening)))
+        p.at_least(self.capacity, least)
 
     def wants(self) -> list[int]:
         wanted = [self.capacity.signed_tag]

@@ -49,7 +49,9 @@ class Apart(Template):
             max(s[2].hi for s in axis) - min(s[0].lo for s in axis)
             for axis in zip(*boxes, strict=True)
         ]
-        if sum(prod(side[1].lo for side in box) for box in boxes) >= CROWDED * prod(room):
+        area = sum(prod(side[1].lo for side in box) for box in boxes)
+        p.require(area <= prod(room))
+        if area >= CROWDED * prod(room):
             for along, across in ((0, 1), (1, 0)):
                 tasks = [Task(b[along][0], b[along][1], b[across][1], b[along][2]) for b in boxes]
                 p.post(Cumulative(tasks, p.constant(room[across])))

@@ -1,11 +1,13 @@
-"""One interface to CaDiCaL, Kissat and CryptoMiniSat, each following a growing list of clauses."""
+"""One interface to the SAT solvers, each following a growing list of clauses."""
 
 from collections import deque
-from collections.abc import Mapping, Sequence
-from itertools import islice
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from itertools import count, islice
 from typing import Any
 
-from pysat.solvers import Cadical300, Kissat404
+import pysolvers
+from pysat.solvers import Cadical300, Kissat404, Minisat22
 
 from fzn_bee.model.errors import BeeError
 
@@ -13,8 +15,12 @@ Clause = Sequence[int]
 Xor = tuple[list[int], range]
 """Literals of odd parity, and the indices of the clauses that say the same."""
 
-CADICAL_DEFAULTS = {"phase": 0, "lucky": 0, "preprocesslight": 0}
-"""False first means small values first. The other two cost seconds on a large formula."""
+CADICAL_DEFAULTS = {"phase": 0, "lucky": 0, "preprocesslight": 0, "reduceint": 80}
+"""False first means small values first. The next two cost seconds on a large formula, and each
+reduction of the learnt clauses copies all the others too."""
+
+ACTIVITY_GROWTH = 1 / 0.95
+"""How much more each of MiniSat's conflicts counts than the one before."""
 
 
 class Engine:
@@ -44,34 +50,26 @@ class Engine:
         raise NotImplementedError
 
 
-class Cadical(Engine):
-    """Incremental, with cores and forced phases."""
+class Incremental(Engine):
+    """Keeps what it learns from one question to the next, and names the assumptions at fault."""
 
-    def __init__(self, clauses: list[Clause], settings: Mapping[str, int] | None = None) -> None:
+    def __init__(self, clauses: list[Clause], solver: Any, add: Callable[[Clause], object]) -> None:
         super().__init__(clauses)
-        self._solver = self._open()
-        self.configure({**CADICAL_DEFAULTS, **(settings or {})})
+        self._solver, self._add = solver, add
         self._reserved = 0
 
-    def _open(self) -> Cadical300:
-        return Cadical300()
-
-    def configure(self, settings: Mapping[str, int]) -> None:
-        """Set CaDiCaL's options. It ignores names that it does not know."""
-        self._solver.configure(settings)
-
-    def reserve(self, count: int) -> None:
+    def reserve(self, highest: int) -> None:
         """Announce the highest variable, which halves the time to load clauses."""
-        if count > self._reserved:
-            self._reserved = count
-            self._solver.add_clause((count, -count))
+        if highest > self._reserved:
+            self._reserved = highest
+            self._add((highest, -highest))
 
     def load(self) -> None:
         """Take in the new clauses."""
-        deque(map(self._solver.add_clause, self._unread()), 0)
+        deque(map(self._add, self._unread()), 0)
 
     def add(self, clause: Clause) -> None:
-        self._solver.add_clause(clause)
+        self._add(clause)
 
     def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> bool | None:
         self.load()
@@ -93,13 +91,44 @@ class Cadical(Engine):
         return set(self._solver.propagate(assumptions)[1])
 
     def prefer(self, literals: Sequence[int]) -> None:
-        """Force these phases. A phase can be changed later, but never unset."""
+        """Decide these variables this way, if they have to be decided."""
         self._solver.set_phases(literals)
 
     def work(self) -> tuple[int, int]:
         """Conflicts and propagations so far."""
         counts = self._solver.accum_stats()
         return counts["conflicts"], counts["propagations"]
+
+
+class Cadical(Incremental):
+    """The strongest in a long search. A preferred phase can be changed, but never unset."""
+
+    def __init__(self, clauses: list[Clause], settings: Mapping[str, int] | None = None) -> None:
+        solver = self._open()
+        super().__init__(clauses, solver, partial(pysolvers.cadical300_add_cl, solver.cadical))
+        self.configure({**CADICAL_DEFAULTS, **(settings or {})})
+
+    def _open(self) -> Cadical300:
+        return Cadical300()
+
+    def configure(self, settings: Mapping[str, int]) -> None:
+        """Set CaDiCaL's options. It ignores names that it does not know."""
+        self._solver.configure(settings)
+
+
+class Minisat(Incremental):
+    """For short questions: it loads and answers them in about half CaDiCaL's time."""
+
+    def __init__(self, clauses: list[Clause]) -> None:
+        solver = Minisat22()
+        super().__init__(clauses, solver, partial(pysolvers.minisat22_add_cl, solver.minisat))
+
+    def steer(self, literals: Sequence[int], conflicts: int) -> None:
+        """Decide these literals first, in order, until about this many conflicts overrule it."""
+        gap = ACTIVITY_GROWTH**conflicts
+        backwards = literals[::-1]
+        self._solver.set_phases(backwards)
+        self._solver.set_activities(zip(map(abs, backwards), count(gap, gap), strict=False))
 
 
 class Kissat(Engine):

@@ -25,8 +25,8 @@ class Size:
 class Arm:
     """One kind of neighbourhood, and how it has done lately."""
 
-    def __init__(self, name: str, size: Size) -> None:
-        self.name, self.size = name, size
+    def __init__(self, name: str, size: Size | None = None) -> None:
+        self.name, self.size = name, size or Size(0.5)
         self.rounds = 0
         self._bias = 1.0
         self._reward = self._effort = self._count = 0.0

@@ -118,13 +118,15 @@ class Cores(Strategy):
             size, core = len(core), [-literal for literal in prover.core()]
             if len(core) == size:
                 break
-        stop = self.meter.now + 0.05
+        stop, misses = self.meter.now + 0.05, 0
         for literal in sorted(core, key=self.costly.__getitem__) if len(core) <= SHRINKABLE else ():
-            if len(core) < 3 or self.meter.now > stop:
+            if len(core) < 3 or self.meter.now > stop or misses > 3:
                 break
             if literal in core:
                 others = [-other for other in core if other != literal]
-                if bench.ask(prover, others, SHRINKING_CONFLICTS) is False:
+                answer = bench.ask(prover, others, SHRINKING_CONFLICTS)
+                misses += answer is None
+                if answer is False:
                     core = [-other for other in prover.core()]
         return core
 
@@ -155,7 +157,10 @@ class Cores(Strategy):
             value = _next_value(term, min(least + stride, term.hi))
             literal = self.enc.ge(term, value)
             self.enc.flush()
-            if literal == FALSE or bench.ask(bench.prover, [-literal], 100) is not False:
+            if (
+                literal == FALSE
+                or bench.ask(bench.prover, [-literal], SHRINKING_CONFLICTS) is not False
+            ):
                 break
             self.bound += value - least
             least, stride = value, 2 * stride

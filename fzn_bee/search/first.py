@@ -1,48 +1,59 @@
 """The first solution: several engines take turns, since each is quick on other models."""
 
-from fzn_bee.search.guide import Guide, preferred
+from collections.abc import Callable
+from functools import cache
+
+from fzn_bee.sat.engines import Incremental
+from fzn_bee.search.guide import preferred
 from fzn_bee.search.workbench import Workbench
 
 SMALL_RANGES = (1 << 4, 1 << 10, 1 << 20)
 """Unbounded integers are first tried this near to 0."""
 
-GUIDED_SECONDS = 1.5
+GUIDED_CONFLICTS = 800
 """A fixed order that has found nothing by then seldom does."""
+
+
+class _Turn:
+    """An engine, opened when it is first needed, and the time put down to it."""
+
+    def __init__(self, bench: Workbench, engine: Callable[[], Incremental], debt: float) -> None:
+        self.engine, self.debt, self.pace = cache(engine), debt, bench.pace()
 
 
 def find_first(bench: Workbench) -> None:
     """Search until there is a solution, from here or from another worker, or there is none."""
-    ledger, meter = bench.ledger, bench.meter
+    ledger, meter, formula = bench.ledger, bench.meter, bench.formula
     if _try_small_values(bench):
         return
     unguided = "annotation" in bench.without or bench.rank % 2
-    literals = [] if unguided else list(dict.fromkeys(preferred(bench.formula)))
-    guide = Guide(bench, literals) if literals else None
-    spent, paces = [0.0 if guide else 0.3, 0.02], [bench.pace(), bench.pace()]
-    bound: list[int] = []
+    literals = [] if unguided else list(preferred(formula))
+    loading = 2e-6 * len(formula.clauses)
+    quick = _Turn(bench, lambda: bench.explorer, 0.0)
+    steady = _Turn(bench, lambda: bench.prover, 0.05 + loading / 2)
+    restless = _Turn(bench, lambda: bench.engine(stabilizeonly=bench.rank % 2), 1.5 + 2 * loading)
+    bench.explorer.reserve(formula.variable_count)
+    bench.explorer.load()
+    bench.explorer.steer(literals, GUIDED_CONFLICTS)
+    start, bound = meter.now, list[int]()
     while ledger.best is None and not ledger.closed:
-        turn = int(spent[1] < spent[0])
-        engine = bench.prover if turn else bench.explorer
-        engine.reserve(bench.formula.variable_count)
+        turn = min(quick, steady, restless, key=lambda turn: turn.debt)
+        engine = turn.engine()
+        engine.reserve(formula.variable_count)
         engine.load()
-        steering = [guide.switch] if guide and not turn else []
         before = meter.now
-        answer = bench.ask(engine, steering + bound, paces[turn].conflicts)
+        answer = bench.ask(engine, bound, turn.pace.conflicts)
         if answer is None:
-            paces[turn].adjust(meter.now - before, 0.04 + min(1.0, sum(spent) / 10))
-            spent[turn] += (meter.now - before) * (1 if turn else min(5, 1.5 + spent[0] / 5))
+            took = meter.now - before
+            turn.pace.adjust(took, 0.04 + min(1.0, (meter.now - start) / 15))
+            turn.debt += took * {quick: min(6, 1 + quick.debt), steady: 1, restless: 1.5}[turn]
         elif answer:
             bench.decode(engine)
+            guided = literals and turn is quick and engine.work()[0] < GUIDED_CONFLICTS
+            bound = _offer(bench, "annotation" if guided else "search")
         else:
             ledger.close()
-        if guide and (answer is not None or spent[0] > GUIDED_SECONDS):
-            guide.retire()
-            guide = None
-        if answer:
-            bound = _offer(bench, "annotation" if steering else "search")
         ledger.exchange()
-    if guide:
-        guide.retire()
 
 
 def _offer(bench: Workbench, strategy: str) -> list[int]:

@@ -1,4 +1,4 @@
-"""The model's search annotation and warm start, followed at the engine's own speed."""
+"""The model's search annotation and warm start, as literals for an engine to try in order."""
 
 from collections.abc import Callable, Iterator
 
@@ -6,33 +6,9 @@ from fzn_bee.compiler.formula import Formula
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.core.integers import Int
 from fzn_bee.model.records import Branching
-from fzn_bee.search.workbench import Workbench
 
 DOWNWARD = ("indomain_max", "indomain_reverse_split", "outdomain_min")
 CENTRAL = ("indomain_median", "indomain_middle")
-
-
-class Guide:
-    """Makes the explorer decide the preferred literals in order, while `switch` is assumed.
-
-    CaDiCaL decides its highest variable first, and false. So each preferred literal gets a
-    variable, above all the formula's, whose falsity implies it. The formula must not grow
-    until `retire` has freed those variables.
-    """
-
-    def __init__(self, bench: Workbench, literals: list[int]) -> None:
-        self.engine, self.switch = bench.explorer, bench.formula.encoder.new()
-        self.engine.configure({"bump": 0, "stabilize": 0, "forcephase": 1, "restart": 0})
-        top = self.switch + len(literals)
-        self.engine.reserve(top)
-        self.engine.load()
-        for rank, literal in enumerate(literals):
-            self.engine.add((-self.switch, top - rank, literal))
-
-    def retire(self) -> None:
-        """Give the engine back its own judgement."""
-        self.engine.add((-self.switch,))
-        self.engine.configure({"bump": 1, "stabilize": 1, "forcephase": 0, "restart": 1})
 
 
 def preferred(formula: Formula) -> Iterator[int]:
@@ -59,7 +35,7 @@ def _branch(formula: Formula, branching: Branching, xs: list[Int]) -> Iterator[i
     coded = formula.encoder.coded
     xs = [x for x in xs if not x.fixed and (x.size == 2 or x.root in coded)]
     downward = branching.choose in DOWNWARD
-    steps = [_lowering(formula, x.view(-1, 0) if downward else x) for x in xs]
+    steps = [lowering(formula, x.view(-1, 0) if downward else x) for x in xs]
     if branching.select == ("largest" if downward else "smallest"):
         # Whichever variable can still take the most extreme value goes next.
         merged = sorted((step for own in steps for step in own), key=lambda step: step[0])
@@ -72,7 +48,7 @@ def _branch(formula: Formula, branching: Branching, xs: list[Int]) -> Iterator[i
         yield from (literal for _, literal in own)
 
 
-def _lowering(formula: Formula, x: Int) -> list[tuple[int, int]]:
+def lowering(formula: Formula, x: Int) -> list[tuple[int, int]]:
     """Literals that in turn make `x` as small as it can be, each with the value that it tries."""
     coded, sign = formula.encoder.code(x.root), 1 if x.scale > 0 else -1
     formula.encoder.flush()

@@ -1,11 +1,12 @@
 """Large neighbourhood search by assumptions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from fzn_bee.core.literals import TRUE
 from fzn_bee.search.bandit import Arm, Size, pick
 from fzn_bee.search.neighbourhoods import Neighbourhoods
+from fzn_bee.search.steering import Steering
 from fzn_bee.search.strategy import Strategy
 from fzn_bee.search.workbench import Workbench
 
@@ -65,7 +66,8 @@ class AssumptionSearch(Strategy):
         self._conflicts = 2.0 * FEWEST_CONFLICTS
         self._seconds = 0.01 + 4e-7 * bench.core_variables
         """How long a call should take: a few times as long as finding any solution must."""
-        self._cheap = bench.cheap_literals()
+        self._phases: list[int] = []
+        self.steering = Steering(bench)
 
     def _holding(self, variable: int) -> list[int]:
         if variable not in self._held:
@@ -75,7 +77,7 @@ class AssumptionSearch(Strategy):
     def _move_to(self, values: Sequence[int], assignment: list[int]) -> None:
         self._held = {v: lits for v, lits in self._held.items() if values[v] == self.current[v]}
         self.current, self._assignment = values, assignment
-        self.bench.explorer.prefer(assignment[: self.bench.core_variables] + self._cheap)
+        self._phases = assignment[: self.bench.core_variables]
 
     def _catch_up(self) -> None:
         """Start from the best solution, if some other strategy or worker found it."""
@@ -84,20 +86,31 @@ class AssumptionSearch(Strategy):
             return
         self._move_to(best, bench.assignment if bench.values is best else self._assignment)
         if bench.values is not best:
-            held = [literal for v in self.all.variables for literal in self._holding(v)]
-            if bench.ask(bench.explorer, bench.at_most(self.ledger.upper) + held, 1000):
+            switch = self._switch(bench.formula.phases(best))
+            if bench.ask(bench.explorer, [switch], 1000):
                 self._move_to(best, bench.explorer.model())
+            bench.explorer.add((-switch,))
+
+    def _switch(self, literals: Iterable[int]) -> int:
+        """A new literal that implies these. They then share a level, and learnt clauses are short."""
+        switch, engine = self.enc.new(), self.bench.explorer
+        engine.reserve(switch)
+        for literal in literals:
+            engine.add((-switch, literal))
+        return switch
 
     def step(self, seconds: float) -> None:
         stop = self.meter.now + seconds
         self._catch_up()
         while not self.ledger.closed and self.meter.now < stop:
             move, before, upper = pick(self.moves, self.random), self.meter.now, self.ledger.upper
-            self._round(move)
-            move.record(upper - self.ledger.upper, self.meter.now - before)
+            style = pick(self.steering.styles, self.random)
+            self._round(move, style)
+            for arm in move, style:
+                arm.record(upper - self.ledger.upper, self.meter.now - before)
             self._failures = 0 if self.ledger.upper < upper else self._failures + 1
 
-    def _round(self, move: Move) -> None:
+    def _round(self, move: Move, style: Arm) -> None:
         bench, ledger, engine = self.bench, self.ledger, self.bench.explorer
         free = move.hoods.select(move.selector, move.share, self.current)
         kept, upper = self._kept(move, free), ledger.upper
@@ -106,11 +119,8 @@ class AssumptionSearch(Strategy):
         releasing = self.random.random() < 0.25
         if releasing:
             kept = self._released(kept, free)
-        # On one decision level the neighbourhood is propagated once, and learnt clauses are short.
-        switch = self.enc.new()
-        engine.reserve(switch)
-        for literal in kept:
-            engine.add((-switch, literal))
+        switch = self._switch(kept)
+        self.steering.apply(style, self._phases)
         before = self.meter.now
         answer = self._improve(move, switch, conflicts)
         if answer is None:

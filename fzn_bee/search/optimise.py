@@ -1,6 +1,6 @@
 """Improving a first solution: the strategies take turns, by what has been paying."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from fzn_bee.compiler.blueprint import Blueprint
@@ -16,6 +16,8 @@ from fzn_bee.search.workbench import Workbench
 SHRINKING = "shrinking"
 """The name, for `--without`, of compiling again under a better bound."""
 
+UNRIPE = 0.4
+"""The factor on a prover's share of the effort while no proof is near."""
 
 SPECIALITY = 4
 """In a portfolio, odd ranks favour proving by this factor, and even ones neighbourhoods."""
@@ -24,17 +26,29 @@ SPECIALITY = 4
 def optimise(bench: Workbench, bounded: Callable[[int], Blueprint]) -> None:
     """Search until the best solution is proved optimal.
 
-    `bounded` prepares the model again for solutions of at most a given cost.
+    `bounded` prepares the model again for solutions of at most a given cost. That may give
+    a smaller formula, or, once the best cost has stood for a while, refute any better one.
     """
     ledger, meter = bench.ledger, bench.meter
     start, debts = meter.now, dict[Strategy, float]()
     considered, next_look = None, 0.0
+    preparing = 30 * len(bench.model.constraints) + 5000
+    stable, next_probe = ledger.upper, float("inf")
     while not ledger.closed:
+        if ledger.upper < stable or not debts:
+            stable = ledger.upper
+            next_probe = meter.now + 1e-5 * preparing + (meter.now - start) / 4
+        if meter.now >= next_probe and _recompiles(bench):
+            next_probe = float("inf")
+            meter.charge(steps=preparing)
+            if bounded(ledger.upper - 1).problem is None:
+                ledger.close()
+                return
         if meter.now >= next_look and _worth_a_look(bench, considered):
             before, considered = meter.now, ledger.upper
             if smaller := _shrunk(bench, bounded(ledger.upper)):
                 bench, debts = smaller, {}
-            meter.charge(steps=30 * len(bench.model.constraints))
+            meter.charge(steps=preparing)
             next_look = meter.now + 10 * (meter.now - before) + (meter.now - start) / 3
         debts = debts or _strategies(bench)
         strategy = min(debts, key=debts.__getitem__)
@@ -43,18 +57,26 @@ def optimise(bench: Workbench, bounded: Callable[[int], Blueprint]) -> None:
             weight = strategy.weight(max(other.rate for other in debts))
             if bench.formula.blueprint.options.workers > 1 and strategy.proves == bench.rank % 2:
                 weight *= SPECIALITY
+            if strategy.proves and strategy.idle > 0 and _improving(debts, meter.now - start):
+                weight *= UNRIPE
             debts[strategy] += took / weight
         else:
             del debts[strategy]
         ledger.exchange()
 
 
+def _improving(strategies: Iterable[Strategy], elapsed: float) -> bool:
+    """Whether neighbourhoods have lately found better solutions, so that no proof is near."""
+    return any(not s.proves and s.idle < 0.1 * elapsed and s.rate for s in strategies)
+
+
 def _strategies(bench: Workbench) -> dict[Strategy, float]:
     """Those that `--without` leaves, each with its debt. Descent stays: only it is complete."""
     blueprint, debts = bench.formula.blueprint, dict[Strategy, float]()
+    loading = 5e-7 * len(bench.formula.clauses) * ("prover" not in vars(bench))
     if Cores.name not in bench.without:
-        debts[Cores(bench)] = 0.0
-    debts[Descent(bench)] = 0.02
+        debts[Cores(bench)] = loading
+    debts[Descent(bench)] = loading + 0.02
     sets = decision_sets(blueprint, bench.random, partial(independent, bench))
     if sets and AssumptionSearch.name not in bench.without:
         debts[AssumptionSearch(bench, sets)] = 0.02
@@ -65,12 +87,17 @@ def _strategies(bench: Workbench) -> dict[Strategy, float]:
     return debts
 
 
+def _recompiles(bench: Workbench) -> bool:
+    """Assumed ranges depend on the bounds, so they would differ in a second compilation."""
+    return SHRINKING not in bench.without and not bench.formula.assumed
+
+
 def _worth_a_look(bench: Workbench, considered: int | None) -> bool:
     """Whether the formula is sizeable, and the range of costs has halved since the last look."""
     formula, upper = bench.formula, bench.ledger.upper
     assert formula.objective is not None and formula.blueprint.goal is not None
     floor, ceiling = formula.objective.floor, formula.objective.ceiling
-    if SHRINKING in bench.without or formula.assumed:
+    if not _recompiles(bench):
         return False
     widest = max((abs(c) * (x.hi - x.lo) for c, x in formula.blueprint.goal.terms), default=0)
     tightens = 2 * (upper - floor) <= min(

@@ -16,11 +16,15 @@ from fzn_bee.search.bandit import Arm, Size, pick
 from fzn_bee.search.ledger import Ledger
 from fzn_bee.search.neighbourhoods import Neighbourhoods
 from fzn_bee.search.slices import Slice, Slicer
+from fzn_bee.search.steering import Steering
 from fzn_bee.search.strategy import Strategy
 from fzn_bee.search.workbench import Workbench
 
 CLAUSES = 40_000
 """The comfortable size of a slice's formula, at first. It grows while nothing is found."""
+
+CONSTRAINTS = 4000
+"""A slice with more is not compiled at first, unless it is a small part of the model."""
 
 CONFLICTS = 500
 
@@ -59,8 +63,10 @@ class Rebuild(Strategy):
             size = Size(min(0.2, 12 / len(hoods.variables)))
             self.cuts += [Cut(hoods, selector, size) for selector in hoods.selectors]
         self._quickest = float("inf")
+        self._constraints = max(CONSTRAINTS, len(blueprint.model.constraints) // 6)
         self.current: Sequence[int] = ()
         self._failures = self._conflicts = 0
+        self._styles = [Arm("near"), Arm("greedy")]
 
     @property
     def _effort(self) -> float:
@@ -74,7 +80,8 @@ class Rebuild(Strategy):
                 self.current = ledger.best or ()
             cut, before, upper = pick(self.cuts, self.random), self.meter.now, ledger.upper
             exhausted, took = self._round(cut), self.meter.now - before
-            self._quickest = min(self._quickest, took)
+            if exhausted:
+                self._quickest = min(self._quickest, took)
             easy = exhausted and took <= max(SECONDS * self._effort, 3 * self._quickest)
             if ledger.upper == upper or not exhausted:
                 cut.resize(grow=easy)
@@ -90,6 +97,8 @@ class Rebuild(Strategy):
         chosen = sorted(hoods.select(cut.selector, cut.part or cut.share, values))
         free = [hoods.variables[i] for i in chosen]
         part = self._slicer.cut(free, set(hoods.variables), values)
+        if len(part.model.constraints) > self._constraints * self._effort:
+            return False
         limits = {}
         for number, variable in enumerate(free if cut.part else ()):
             low, high = self._domains[variable][0][0], self._domains[variable][-1][1]
@@ -124,9 +133,11 @@ class Rebuild(Strategy):
         bench = Workbench(formula, ledger, self.random, 0)
         engine, whole, lower, gain = bench.explorer, self.current, objective.floor, 1
         engine.reserve(formula.variable_count)
-        if self.random.random() < 0.5:
-            engine.prefer(formula.phases([whole[variable] for variable in part.variables]))
-        engine.prefer(bench.cheap_literals())
+        engine.load()
+        steering, style = Steering(bench), pick(self._styles, self.random)
+        near = [whole[variable] for variable in part.variables] * (self.random.random() < 0.6)
+        steering.apply(style, formula.phases(near))
+        start, first = self.meter.now, ledger.upper
         while lower < ledger.upper and conflicts > 0:
             upper = ledger.upper
             target = upper - max(1, min(gain, (upper - lower) // 2))
@@ -143,6 +154,7 @@ class Rebuild(Strategy):
             self.current = part.merged(whole, formula.decode(engine.model()))
             ledger.offer(self.current, self.name)
         self._conflicts = engine.work()[0]
+        style.record(first - ledger.upper, self.meter.now - start + 0.02)
         return lower >= ledger.upper
 
     def claim(self) -> float:

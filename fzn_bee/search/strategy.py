@@ -46,8 +46,13 @@ class Strategy:
         """How fast it has lowered the cost lately."""
         return self._gain / self._time if self._time else 0.0
 
+    @property
+    def idle(self) -> float:
+        """Its own seconds since it last lowered the cost."""
+        return self.spent - self._improved_at
+
     def weight(self, best_rate: float) -> float:
         """Its share of the effort, given the rate of the best strategy."""
-        stale = (self.spent - self._improved_at) / (self.patience + 0.3 * self._improved_at)
+        stale = self.idle / (self.patience + 0.3 * self._improved_at)
         paying = 0.15 + (self.rate / best_rate if best_rate else 0.0)
         return self.claim() + 4 * paying / (1 + stale**2)

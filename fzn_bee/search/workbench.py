@@ -1,17 +1,17 @@
 """A formula with its engines, shared by the strategies that work on it."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from random import Random
 
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.core.literals import TRUE
-from fzn_bee.sat.engines import Cadical
+from fzn_bee.sat.engines import Cadical, Incremental, Minisat
 from fzn_bee.search.ledger import Ledger
 
-CLAUSES_PER_CONFLICT = 20
-"""Inprocessing pays only in a long search: it starts when the prover has had a conflict for
-every so many clauses."""
+SECONDS_PER_CLAUSE = 1e-5
+"""Inprocessing pays only in a long search: it starts when an engine has worked for this long."""
 
 
 class Workbench:
@@ -28,7 +28,8 @@ class Workbench:
         self.values: Sequence[int] | None = None
         self.assignment: list[int] = []
         """The last solution that an engine found here, in the model's terms and the formula's."""
-        self._held: dict[Cadical, int] = {}
+        self._held: dict[Incremental, int] = {}
+        self._spent: dict[Incremental, float] = defaultdict(float)
 
     def engine(self, **settings: int) -> Cadical:
         """A new engine on the formula."""
@@ -37,14 +38,13 @@ class Workbench:
 
     @cached_property
     def prover(self) -> Cadical:
-        """Its phases are never forced."""
-        optimising = self.formula.objective is not None
-        return self.engine(stabilizeonly=int(optimising == (self.rank % 2 == 0)))
+        """For long questions."""
+        return self.engine(stabilizeonly=int(self.rank % 2 == 0))
 
     @cached_property
-    def explorer(self) -> Cadical:
+    def explorer(self) -> Minisat:
         """For many short questions."""
-        return self.engine(walk=0, stabilizeonly=int(self.formula.objective is None))
+        return Minisat(self.formula.clauses)
 
     def pace(self) -> "Pace":
         """A first budget, smaller where each conflict costs more."""
@@ -60,30 +60,31 @@ class Workbench:
         enc.flush()
         return found
 
-    def ask(self, engine: Cadical, assumptions: Sequence[int], conflicts: int) -> bool | None:
+    def ask(self, engine: Incremental, assumptions: Sequence[int], conflicts: int) -> bool | None:
         """Solve, and charge the effort."""
         engine.reserve(self.formula.variable_count)
-        before = engine.work()
+        before, start = engine.work(), self.meter.now
         answer = engine.solve(assumptions, conflicts)
         after = engine.work()
         self.conflicts = after[0] - before[0]
-        long_search = after[0] > 3000 + len(self.formula.clauses) // CLAUSES_PER_CONFLICT
-        if long_search and engine is vars(self).get("prover"):
-            engine.configure({"inprocessing": 1})
         self.meter.charge(
             propagations=after[1] - before[1] + 50 * self.conflicts,
             steps=100 + len(assumptions) + self.formula.variable_count // 50,
         )
+        self._spent[engine] += self.meter.now - start
+        long_search = self._spent[engine] > SECONDS_PER_CLAUSE * len(self.formula.clauses)
+        if long_search and after[0] > 3000 and isinstance(engine, Cadical):
+            engine.configure({"inprocessing": 1})
         return answer
 
-    def decode(self, engine: Cadical) -> list[int]:
+    def decode(self, engine: Incremental) -> list[int]:
         """The solution that an engine has just found."""
         self.assignment = engine.model()
         self.values = values = self.formula.decode(self.assignment)
         self.meter.charge(steps=len(values) + len(self.assignment) // 10)
         return values
 
-    def harvest(self, engine: Cadical, strategy: str) -> bool:
+    def harvest(self, engine: Incremental, strategy: str) -> bool:
         """Offer the solution that an engine has just found; whether it is the best yet."""
         return self.ledger.offer(self.decode(engine), strategy)
 
@@ -92,7 +93,7 @@ class Workbench:
         assert self.formula.objective is not None
         return self.formula.objective.at_most(cost)
 
-    def hold(self, engine: Cadical, cost: int) -> list[int]:
+    def hold(self, engine: Incremental, cost: int) -> list[int]:
         """Bound an engine's cost for good. Returns what must still be assumed to make it exact."""
         assert self.formula.objective is not None
         permanent = self.formula.objective.for_good(cost)
