@@ -18,13 +18,14 @@ Layer = dict[int, dict[int, int]]
 class Diagram(Template):
     """The values of `xs` spell a path through the layers. Domain consistent."""
 
-    __slots__ = ("layers", "sizes", "xs")
+    __slots__ = ("_clauses", "layers", "sizes", "xs")
     costly = True
 
     def __init__(self, xs: list[Int], layers: list[Layer]) -> None:
         super().__init__()
         self.xs, self.layers = xs, layers
         self.sizes: list[int] = []
+        self._clauses = 0
 
     def integers(self) -> Sequence[Int]:
         return self.xs
@@ -34,7 +35,7 @@ class Diagram(Template):
         sizes = [x.size for x in self.xs]
         if sizes == self.sizes:
             return
-        self.sizes = sizes
+        self.sizes, self._clauses = sizes, 0
         reached, layers = set(self.layers[0]), self.layers
         for i, x in enumerate(self.xs):
             layer = {node: layers[i][node] for node in reached if node in layers[i]}
@@ -78,9 +79,10 @@ class Diagram(Template):
         self._reduce(p)
 
     def estimate(self, options: Options) -> int:
-        return sum(
-            3 * len(set(edges.values())) + 2 for layer in self.layers for edges in layer.values()
-        )
+        if not self._clauses:
+            bundles = [len(set(e.values())) for layer in self.layers for e in layer.values()]
+            self._clauses = 3 * sum(bundles) + 2 * len(bundles) - 3 * bundles.count(1)
+        return self._clauses
 
     def encode(self, enc: Encoder) -> None:
         if len(self.xs) == 2:

@@ -123,6 +123,10 @@ class Minisat(Incremental):
         solver = Minisat22()
         super().__init__(clauses, solver, partial(pysolvers.minisat22_add_cl, solver.minisat))
 
+    def favour(self, variables: Sequence[int]) -> None:
+        """Decide these before the others, until the first conflict. MiniSat takes no seed."""
+        self._solver.set_activities([(variable, 1e-3) for variable in variables])
+
     def steer(self, literals: Sequence[int], conflicts: int) -> None:
         """Decide these literals first, in order, until about this many conflicts overrule it."""
         gap = ACTIVITY_GROWTH**conflicts

@@ -70,3 +70,9 @@ def pick(arms: Sequence[A], random: Random) -> A:
     total = sum(arm.rate for arm in arms) or 1.0
     weights = [(arm.rate / total + 0.5 / len(arms)) / arm.cost for arm in arms]
     return random.choices(arms, weights)[0]
+
+
+def small_parts_claim(arms: Sequence[Arm]) -> float:
+    """A claim on the effort. Neighbourhoods that are nearly the whole mean that a proof is near."""
+    held = sum(1 - arm.share for arm in arms) / len(arms)
+    return min(0.3, 0.7 * held)

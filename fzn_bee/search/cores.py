@@ -6,10 +6,18 @@ from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import FALSE
 from fzn_bee.encoding import mergers
 from fzn_bee.encoding.sums import extent
+from fzn_bee.sat.engines import Incremental
 from fzn_bee.search.strategy import Strategy
 from fzn_bee.search.workbench import Workbench
 
+QUICK_CONFLICTS = 300
+"""Most cores are easy, and go to an engine whose calls cost less. Past this, to the prover."""
+
 SHRINKING_CONFLICTS = 30
+
+WASTE = 0.35
+"""The share of the time that may go on failed attempts to strengthen a core."""
+
 SHRINKABLE = 80
 """A longer core is only trimmed: dropping its literals one by one takes too many calls."""
 
@@ -38,8 +46,11 @@ class Cores(Strategy):
         self.enc.flush()
         self.stratum = max(self.costly.values(), default=1) // 2 + 1
         self._pace = bench.pace()
+        self._quick = bench.quick_engine()
+        self._engine: Incremental = self._quick
         self._history = [(0.0, self.bound)]
         self._done = False
+        self._began = self._wasted = 0.0
 
     def _add(self, literal: int, weight: int) -> None:
         self.costly[literal] = self.costly.get(literal, 0) + weight
@@ -67,30 +78,38 @@ class Cores(Strategy):
 
     def step(self, seconds: float) -> None:
         bench, ledger, meter = self.bench, self.ledger, self.meter
-        start = meter.now
+        start = self._began = meter.now
         while not ledger.closed and not self._done and meter.now < start + seconds:
             self.enc.flush()
             self._harden()
             softs = [lit for lit, weight in self.costly.items() if weight >= self.stratum]
             softs.sort(key=self.costly.__getitem__, reverse=True)
-            before = meter.now
-            answer = bench.ask(bench.prover, [-lit for lit in softs], self._pace.conflicts)
+            before, quick = meter.now, self._engine is self._quick
+            conflicts = (
+                min(QUICK_CONFLICTS, self._pace.conflicts) if quick else self._pace.conflicts
+            )
+            answer = bench.ask(self._engine, [-lit for lit in softs], conflicts)
+            easy = bench.conflicts < SHRINKING_CONFLICTS
             if answer is None:
-                self._pace.adjust(meter.now - before, seconds)
                 self._relax()
-                break
-            if answer:
-                bench.harvest(bench.prover, self.name)
+                self._engine = bench.prover
+                if not quick:
+                    self._pace.adjust(meter.now - before, seconds)
+                    break
+            elif answer:
+                bench.harvest(self._engine, self.name)
                 self._widen()
             else:
-                self._pay(self._shrunk([-literal for literal in bench.prover.core()]))
+                self._pay(self._shrunk(self._core()))
+            if answer is not None and easy:
+                self._engine = self._quick
         self.enc.flush()
         self._history.append((self.spent + meter.now - start, self.bound))
 
     def _harden(self) -> None:
         gap = self.ledger.upper - self.bound
         for literal in [lit for lit, weight in self.costly.items() if weight >= gap]:
-            self.bench.prover.add((-literal,))
+            self._learn([-literal])
             del self.costly[literal]
 
     def _relax(self) -> bool:
@@ -106,16 +125,22 @@ class Cores(Strategy):
             self._done = not lighter
             self.stratum = max(lighter, default=0) // 2 + 1
 
+    def _glance(self, assumptions: list[int]) -> bool | None:
+        """A short search, by the engine that found the last core, unless too many were in vain."""
+        start = self.meter.now
+        if self._wasted > 0.03 + WASTE * (self.spent + start - self._began):
+            return None
+        answer = self.bench.ask(self._engine, assumptions, SHRINKING_CONFLICTS)
+        if answer is not False:
+            self._wasted += self.meter.now - start
+        return answer
+
+    def _core(self) -> list[int]:
+        return list(dict.fromkeys([-literal for literal in self._engine.core()]))
+
     def _shrunk(self, core: list[int]) -> list[int]:
-        bench, prover = self.bench, self.bench.prover
-        core = list(dict.fromkeys(core))
-        while len(core) > 1:
-            if (
-                bench.ask(prover, [-lit for lit in reversed(core)], SHRINKING_CONFLICTS)
-                is not False
-            ):
-                break
-            size, core = len(core), [-literal for literal in prover.core()]
+        while len(core) > 1 and self._glance([-literal for literal in reversed(core)]) is False:
+            size, core = len(core), self._core()
             if len(core) == size:
                 break
         stop, misses = self.meter.now + 0.05, 0
@@ -123,12 +148,16 @@ class Cores(Strategy):
             if len(core) < 3 or self.meter.now > stop or misses > 3:
                 break
             if literal in core:
-                others = [-other for other in core if other != literal]
-                answer = bench.ask(prover, others, SHRINKING_CONFLICTS)
+                answer = self._glance([-other for other in core if other != literal])
                 misses += answer is None
                 if answer is False:
-                    core = [-other for other in prover.core()]
+                    core = self._core()
         return core
+
+    def _learn(self, clause: list[int]) -> None:
+        """This holds in every solution that is better than the best."""
+        for engine in (self._quick, self.bench.prover):
+            engine.add(clause)
 
     def _pay(self, core: list[int]) -> None:
         """One of these literals must be true."""
@@ -137,7 +166,7 @@ class Cores(Strategy):
             return
         weight = min(self.costly[literal] for literal in core)
         self.bound += weight
-        self.bench.prover.add(core)
+        self._learn(core)
         for literal in core:
             self.costly[literal] -= weight
             if not self.costly[literal]:
@@ -152,15 +181,12 @@ class Cores(Strategy):
 
     def _gallop(self, term: Int, least: int) -> int:
         """Raise a term's proved least value by doubling steps, while that is easy."""
-        bench, stride = self.bench, abs(term.scale)
+        stride = abs(term.scale)
         while least < term.hi and stride >= abs(term.scale) and self.bound < self.ledger.upper:
             value = _next_value(term, min(least + stride, term.hi))
             literal = self.enc.ge(term, value)
             self.enc.flush()
-            if (
-                literal == FALSE
-                or bench.ask(bench.prover, [-literal], SHRINKING_CONFLICTS) is not False
-            ):
+            if literal == FALSE or self._glance([-literal]) is not False:
                 break
             self.bound += value - least
             least, stride = value, 2 * stride

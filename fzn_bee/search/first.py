@@ -33,7 +33,6 @@ def find_first(bench: Workbench) -> None:
     steady = _Turn(bench, lambda: bench.prover, 0.05 + loading / 2)
     restless = _Turn(bench, lambda: bench.engine(stabilizeonly=bench.rank % 2), 1.5 + 2 * loading)
     bench.explorer.reserve(formula.variable_count)
-    bench.explorer.load()
     bench.explorer.steer(literals, GUIDED_CONFLICTS)
     start, bound = meter.now, list[int]()
     while ledger.best is None and not ledger.closed:

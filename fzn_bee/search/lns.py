@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from fzn_bee.core.literals import TRUE
-from fzn_bee.search.bandit import Arm, Size, pick
+from fzn_bee.search.bandit import Arm, Size, pick, small_parts_claim
 from fzn_bee.search.neighbourhoods import Neighbourhoods
 from fzn_bee.search.steering import Steering
 from fzn_bee.search.strategy import Strategy
@@ -92,7 +92,7 @@ class AssumptionSearch(Strategy):
             bench.explorer.add((-switch,))
 
     def _switch(self, literals: Iterable[int]) -> int:
-        """A new literal that implies these. They then share a level, and learnt clauses are short."""
+        """A new literal that implies these. On one level, they keep learnt clauses short."""
         switch, engine = self.enc.new(), self.bench.explorer
         engine.reserve(switch)
         for literal in literals:
@@ -194,4 +194,4 @@ class AssumptionSearch(Strategy):
             self._move_to(values, bench.assignment)
 
     def claim(self) -> float:
-        return 0.3
+        return small_parts_claim(self.moves)

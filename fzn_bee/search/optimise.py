@@ -75,7 +75,7 @@ def _strategies(bench: Workbench) -> dict[Strategy, float]:
     blueprint, debts = bench.formula.blueprint, dict[Strategy, float]()
     loading = 5e-7 * len(bench.formula.clauses) * ("prover" not in vars(bench))
     if Cores.name not in bench.without:
-        debts[Cores(bench)] = loading
+        debts[Cores(bench)] = loading / 3
     debts[Descent(bench)] = loading + 0.02
     sets = decision_sets(blueprint, bench.random, partial(independent, bench))
     if sets and AssumptionSearch.name not in bench.without:

@@ -12,7 +12,7 @@ from fzn_bee.compiler.formula import Formula
 from fzn_bee.compiler.pipeline import prepare
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.records import INFINITY
-from fzn_bee.search.bandit import Arm, Size, pick
+from fzn_bee.search.bandit import Arm, Size, pick, small_parts_claim
 from fzn_bee.search.ledger import Ledger
 from fzn_bee.search.neighbourhoods import Neighbourhoods
 from fzn_bee.search.slices import Slice, Slicer
@@ -158,4 +158,4 @@ class Rebuild(Strategy):
         return lower >= ledger.upper
 
     def claim(self) -> float:
-        return 0.3
+        return small_parts_claim([cut for cut in self.cuts if not cut.part])

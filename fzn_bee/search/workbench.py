@@ -36,6 +36,13 @@ class Workbench:
         seed = self.random.randrange(1 << 30)
         return Cadical(self.formula.clauses, {"seed": seed, "inprocessing": 0, **settings})
 
+    def quick_engine(self) -> Minisat:
+        """A new engine for short questions."""
+        engine, count = Minisat(self.formula.clauses), self.formula.variable_count
+        engine.reserve(count)
+        engine.favour(self.random.sample(range(1, count + 1), min(count, 8)))
+        return engine
+
     @cached_property
     def prover(self) -> Cadical:
         """For long questions."""
@@ -44,7 +51,7 @@ class Workbench:
     @cached_property
     def explorer(self) -> Minisat:
         """For many short questions."""
-        return Minisat(self.formula.clauses)
+        return self.quick_engine()
 
     def pace(self) -> "Pace":
         """A first budget, smaller where each conflict costs more."""
