@@ -329,6 +329,30 @@ for name, operation in {"union": or_, "intersect": and_, "diff": gt, "symdiff": 
         q=[BOOL] * 3,
     )
 case(
+    "conditional",
+    "y = if x <= 1 then 0 else x - 1 endif",
+    lambda x, y: y == max(0, x - 1),
+    x=(-1, 0, 1, 2, 3),
+    y=(-1, 0, 1, 2),
+)
+case(
+    "conditional_constants",
+    "y = if p[1] then 3 elseif p[2] then 1 elseif p[3] then 2 else 1 endif",
+    lambda p, y: y == (3, 1, 2, 1)[[*p, True].index(True)],
+    p=[BOOL] * 3,
+    y=D3,
+)
+case(
+    "conditional_with_partial_branches",
+    "y = if p[1] then 2 div x elseif p[2] then [3, 1][x] else x endif",
+    lambda p, x, y: (
+        y == {0: (None, None, 0), 1: (2, 3, 1), 2: (1, 1, 2)}[x][[*p, True].index(True)]
+    ),
+    p=[BOOL] * 2,
+    x=(0, 1, 2),
+    y=(0, 1, 2, 3),
+)
+case(
     "huge_constant_set",
     "p -> x in 2..2000000000",
     lambda p, x: not p or x > 1,

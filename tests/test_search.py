@@ -1,17 +1,23 @@
 """What the whole search promises: repeatable runs, unbounded integers, and very large models."""
 
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
+from operator import mul
 from random import Random
 
 import pytest
 
 from fzn_bee.check.solution import violation
 from fzn_bee.compiler import budget
+from fzn_bee.compiler.pipeline import compile_model, simplified
 from fzn_bee.model.errors import TooLargeError
-from fzn_bee.model.options import Options
+from fzn_bee.model.options import Options, Tuning
 from fzn_bee.model.records import Model
+from fzn_bee.sat.engines import Cadical
 from fzn_bee.search.events import Bound, Caution, Event, Solution, Status
+from fzn_bee.search.ledger import Ledger
+from fzn_bee.search.meter import Meter
 from fzn_bee.search.supervisor import solve
+from fzn_bee.search.walk import STUCK_ROUNDS, Walk
 from fzn_bee.search.worker import run
 from tests.fuzzing.printing import model_of
 
@@ -71,6 +77,65 @@ def one_machine(tasks: int) -> Model:
         objective=total,
         defines={1: total},
     )
+
+
+def makespan(tasks: int, constraint: str) -> Model:
+    """Unit tasks on two machines, as a resource or as boxes."""
+    starts, lanes = tuple(range(tasks)), tuple(range(tasks, 2 * tasks))
+    end, one, two = range(2 * tasks, 2 * tasks + 3)
+    ones = (one,) * tasks
+    shared = {"bee_cumulative": (ones, ones, two), "bee_diffn": (lanes, ones, ones)}[constraint]
+    return model_of(
+        [((0, 3 * tasks),)] * tasks + [((1, 2),)] * tasks + [((0, 3 * tasks),), 1, 2],
+        [(constraint, starts, *shared), *(("int_lt", start, end) for start in starts)],
+        objective=end,
+    )
+
+
+@pytest.mark.parametrize("constraint", ["bee_cumulative", "bee_diffn"])
+def test_a_makespan_is_proved_by_counting_area(constraint):
+    model = makespan(41, constraint)
+    assert simplified(model, Options(), {model.objective: (0, 21)}) is not None
+    assert simplified(model, Options(), {model.objective: (0, 20)}) is None
+    status, log = searched(model)
+    assert (status, log.of(Solution)[-1].objective) == (Status.COMPLETE, 21)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_an_objective_serves_bounds_in_any_order(seed):
+    rng = Random(seed)
+    unit = rng.choice((1, 3, 10))
+    weights = [unit * rng.choice((-7, -2, 1, 4, 9)) for _ in range(4)]
+    model = model_of(
+        [((-1, 1),)] * 4 + [((-400, 400),)],
+        [("int_lin_eq", (*weights, -1), (0, 1, 2, 3, 4), 5)],
+        objective=4,
+        defines={0: 4},
+    )
+    tuning = Tuning(objective_clauses=rng.choice((0, 15, 40, 100, 10_000)))
+    formula = compile_model(model, Options(tuning=tuning))
+    engine = Cadical(formula.clauses)
+    for bound in [rng.randint(-20 * unit, 20 * unit) for _ in range(6)]:
+        for xs in product((-1, 0, 1), repeat=4):
+            held = [literal for pair in enumerate(xs) for literal in formula.fixing(*pair)]
+            fits = sum(map(mul, weights, xs)) - 5 <= bound
+            assert engine.solve(held + formula.objective.at_most(bound)) == fits
+
+
+def test_a_walk_leaves_the_best_solution_and_returns_for_a_better_one():
+    ledger = Ledger(model_of([((0, 9),)], [], objective=0), Log(), Meter(None))
+    ledger.offer([5], "search")
+    walk = Walk(ledger)
+    for _ in range(STUCK_ROUNDS + 1):
+        assert not walk.stuck
+        walk.begin_round()
+    assert walk.stuck
+    walk.move([8], "neighbourhoods")
+    walk.begin_round()
+    assert (walk.values, ledger.best, walk.stuck) == ([8], [5], False)
+    ledger.offer([4], "descent")
+    walk.begin_round()
+    assert walk.values == [4]
 
 
 def test_a_seed_repeats_a_run_and_another_seed_does_not():

@@ -89,6 +89,15 @@ def _definition(x: Int, equations: list[Equal]) -> Equal | None:
     return None
 
 
+class _Sum(NamedTuple):
+    """One encoding of the terms' sum, less `offset`, that serves bounds up to `ceiling`."""
+
+    strength: int
+    ceiling: int
+    offset: int
+    form: tuple[Ladder, Ladder] | Watchdog | Number
+
+
 class Objective:
     """Encodes the cost when a bound is first asked for, since its range is then known."""
 
@@ -100,10 +109,9 @@ class Objective:
         self._greatest = extent(goal.terms)[1] + goal.constant
         self._unit = gcd(*[coefficient for coefficient, _ in goal.terms]) or 1
         self._terms = [(coefficient // self._unit, x) for coefficient, x in goal.terms]
-        self._form: tuple[Ladder, Ladder] | Watchdog | Number | None = None
-        self._offset = self._strength = 0
+        self._sums: list[_Sum] = []
         self._tare: set[int] = set()
-        self._built_for = self._considered = 0
+        self._considered = 0
         self._literals: dict[int, list[int]] = {}
 
     def at_most(self, bound: int) -> list[int]:
@@ -132,12 +140,12 @@ class Objective:
         if len(terms) == 1:
             return [enc.le(terms[0][1].view(terms[0][0], self.goal.constant), bound)]
         room, bound = (bound - self._least) // self._unit, self._in_units(bound)
-        if self._form is None or bound > self._built_for or 4 * room < self._considered:
-            self._build(bound, room)
-        form, bound = self._form, bound - self._offset
+        best = self._strongest(bound)
+        if best is None or 4 * room < self._considered:
+            best = self._build(bound, room, best)
+        form, bound = best.form, bound - best.offset
         if isinstance(form, Watchdog):
             return form.at_most(bound)
-        assert form is not None
         literal = enc.new()
         if isinstance(form[0], Ladder):
             pair_at_most(enc, (-literal,), form[0], form[1], bound)
@@ -149,7 +157,11 @@ class Objective:
         """The bound on the terms, divided by their common factor, that a cost sets."""
         return (cost - self.goal.constant) // self._unit
 
-    def _build(self, bound: int, room: int) -> None:
+    def _strongest(self, bound: int) -> _Sum | None:
+        usable = [made for made in self._sums if bound <= made.ceiling]
+        return max(usable, key=lambda made: made.strength, default=None)
+
+    def _build(self, bound: int, room: int, best: _Sum | None) -> _Sum:
         """Encode the sum, unless it is encoded already in a form at least as strong."""
         enc, terms, tuning = self.enc, self._terms, self.enc.tuning
         self._considered = room
@@ -167,23 +179,26 @@ class Objective:
             strength = 2
         elif watched <= WATCHDOG_PREFERENCE * tuning.objective_clauses:
             strength = 1
-        if self._form is not None and bound <= self._built_for and strength <= self._strength:
-            return
-        self._built_for, self._offset, self._strength = bound, 0, strength
+        if best is not None and strength <= best.strength:
+            return best
+        form: tuple[Ladder, Ladder] | Watchdog | Number
+        offset = 0
         if strength == 2:
             window = Window(self._in_units(self.floor - 1), bound + 1)
-            self._form = enc.totalizer.halves(sums.ladders(enc, terms), window)
+            form = enc.totalizer.halves(sums.ladders(enc, terms), window)
         elif strength == 1:
             ladders = sums.ladders(enc, [term for term in terms if term[1].width <= widest])
             for coefficient, x in terms:
                 if x.width > widest:
                     constant, digits = sums.binary_ladders(enc, coefficient, x)
-                    self._offset += constant
+                    offset += constant
                     ladders += digits
-            self._form = Watchdog(enc, ladders, bound - self._offset)
-            self._tare.update(self._form.tare)
+            form = Watchdog(enc, ladders, bound - offset)
+            self._tare.update(form.tare)
         else:
-            self._form = sums.in_binary(enc, terms)
+            form = sums.in_binary(enc, terms)
+        self._sums.append(_Sum(strength, bound, offset, form))
+        return self._sums[-1]
 
 
 def _in_digits(shapes: tuple[Shape, ...], widest: int) -> list[Shape]:

@@ -1,13 +1,16 @@
 """An integer's literals in the formula: order, direct and binary, each made when asked for."""
 
 from bisect import bisect_left
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding.adders import Digits, digits_at_least, digits_at_most
 from fzn_bee.encoding.ladders import Ladder
 from fzn_bee.encoding.sink import Sink
+
+EXCLUSIVE_WIDTHS = range(4, 7)
+"""For so few values, a clause a pair of direct literals is no more than the order literals cost."""
 
 
 class Coded:
@@ -24,7 +27,7 @@ class Coded:
         self._chain: list[int] = []
         self._tied: set[int] = set()
         self._linked_direct = 0
-        self._channelled = self._bounded = False
+        self._channelled = self._bounded = self._exclusive = False
         pending[self] = None
 
     @property
@@ -103,6 +106,9 @@ class Coded:
         if self.digits is not None and 6 * (len(self.order) + len(self.direct)) > root.width:
             self.ladder()
         unary = self.digits is None or self.complete
+        if self._only_direct():
+            self._exclude()
+            return
         if len(self.direct) > self._linked_direct:
             for value, literal in list(self.direct.items())[self._linked_direct :]:
                 if unary:
@@ -119,6 +125,22 @@ class Coded:
                 channel(self.sink, self.ladder(), self.base, self.digits)
             else:
                 self._tie_order(self.digits)
+
+    def _only_direct(self) -> bool:
+        """Whether every value has a direct literal, and nothing else has been asked for."""
+        root = self.root
+        if root.width not in EXCLUSIVE_WIDTHS or len(self.direct) < root.width - 2:
+            return False
+        ends = root.at_or_above(root.lo + 1), root.hi
+        return self.digits is None and not self._linked_direct and self.order.keys() <= {*ends}
+
+    def _exclude(self) -> None:
+        """Exactly one direct literal holds. Order literals can still be tied to them later."""
+        if not self._exclusive:
+            self._exclusive = True
+            literals = [self.eq(value) for value in self.root.values()]
+            self.sink.clauses += [literals, *combinations([-literal for literal in literals], 2)]
+            self._chain = sorted(self.order)
 
     def _link_chain(self) -> None:
         order = self.order
@@ -163,6 +185,9 @@ class Coded:
         if self.digits is not None and not self._channelled:
             digits = enumerate(self.digits)
             return self.base + sum([1 << i for i, d in digits if model[abs(d) - 1] == d])
+        for value, literal in self.direct.items() if self._exclusive else ():
+            if model[abs(literal) - 1] == literal:
+                return value
         chain, order = self._chain, self.order
         at = bisect_left(chain, True, key=lambda v: model[abs(order[v]) - 1] != order[v])
         return chain[at - 1] if at else self.root.lo

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-TECHNIQUES = ("annotation", "cores", "neighbourhoods", "recompiling", "shrinking")
+TECHNIQUES = ("annotation", "cores", "jumps", "neighbourhoods", "recompiling", "shrinking")
 """The names that `Options.without` takes."""
 
 

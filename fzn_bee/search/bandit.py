@@ -72,7 +72,7 @@ def pick(arms: Sequence[A], random: Random) -> A:
     return random.choices(arms, weights)[0]
 
 
-def small_parts_claim(arms: Sequence[Arm]) -> float:
-    """A claim on the effort. Neighbourhoods that are nearly the whole mean that a proof is near."""
+def small_parts_claim(arms: Sequence[Arm], spent: float) -> float:
+    """A claim on the effort: low, for a while, if the parts are so large that a proof is near."""
     held = sum(1 - arm.share for arm in arms) / len(arms)
-    return min(0.3, 0.7 * held)
+    return min(0.4, 0.6 * held + 0.12 * spent)

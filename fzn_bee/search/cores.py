@@ -198,8 +198,10 @@ class Cores(Strategy):
             return 0.0
         when, then = next(entry for entry in reversed(self._history) if entry[0] <= self.spent / 2)
         rate = (self.bound - then) / max(self.spent - when, 1e-3)
-        promising = self.ledger.upper - self.bound <= rate * (2 + 12 * self.spent)
-        return 3.0 if promising else 0.5 if rate > 0 else 0.15
+        # Easy cores come at a steady rate. Hard ones each take longer than the one before.
+        horizon = 2 + 12 * self.spent if self._engine is self._quick else 0.5 + 2.5 * self.spent
+        promising = self.ledger.upper - self.bound <= rate * horizon
+        return 2.5 if promising else 0.3 if rate > 0 else 0.12
 
 
 def _next_value(term: Int, value: int) -> int:

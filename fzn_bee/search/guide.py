@@ -54,5 +54,7 @@ def lowering(formula: Formula, x: Int) -> list[tuple[int, int]]:
     formula.encoder.flush()
     if coded.digits is not None and not coded.complete:
         return [(x.lo, -sign * digit) for digit in reversed(coded.digits)]
+    if len(coded.order) < len(coded.direct) + 1 == x.root.width - 1:
+        return [(value, formula.encoder.eq(x, value)) for value in x.values()]
     order = sorted(coded.order.items(), reverse=sign < 0)
     return [(x.scale * (v - (sign > 0)) + x.offset, -sign * literal) for v, literal in order]

@@ -13,6 +13,7 @@ from fzn_bee.search.dive import dive
 from fzn_bee.search.events import Caution, Phase, Statistics
 from fzn_bee.search.ledger import Ledger
 from fzn_bee.search.rebuild import Rebuild
+from fzn_bee.search.walk import Walk
 from fzn_bee.search.workbench import Workbench
 
 CLAUSES_PER_SECOND = 200_000
@@ -44,7 +45,7 @@ def search_in_slices(
     sets = decision_sets(blueprint, random)
     for hoods in sets:
         hoods.detach()
-    rebuild = Rebuild(blueprint, ledger, sets, random)
+    rebuild = Rebuild(blueprint, Walk(ledger), sets, random)
     chosen = dive(blueprint, sets[0].variables if sets else [])
     while chosen and ledger.best is None:
         fixed = {variable: (value, value) for variable, value in chosen}

@@ -1,6 +1,7 @@
 """Large neighbourhood search by assumptions."""
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Literal
 
 from fzn_bee.core.literals import TRUE
@@ -8,6 +9,7 @@ from fzn_bee.search.bandit import Arm, Size, pick, small_parts_claim
 from fzn_bee.search.neighbourhoods import Neighbourhoods
 from fzn_bee.search.steering import Steering
 from fzn_bee.search.strategy import Strategy
+from fzn_bee.search.walk import Walk
 from fzn_bee.search.workbench import Workbench
 
 Grip = Literal["value", "order", "near"]
@@ -15,6 +17,9 @@ Grip = Literal["value", "order", "near"]
 
 Kept = dict[int, int]
 """Literals to assume, each with a decision that it holds."""
+
+JUMPS = "jumps"
+"""The name, for `--without`, of leaving a local optimum for a worse solution."""
 
 FEWEST_CONFLICTS = 100
 
@@ -36,8 +41,9 @@ class AssumptionSearch(Strategy):
 
     name = "neighbourhoods"
 
-    def __init__(self, bench: Workbench, sets: list[Neighbourhoods]) -> None:
+    def __init__(self, bench: Workbench, walk: Walk, sets: list[Neighbourhoods]) -> None:
         super().__init__(bench.ledger)
+        self.walk, self._worst = walk, walk.cost
         self.bench, self.random, self.enc = bench, bench.random, bench.formula.encoder
         self.all = whole = sets[0]
         deciding = {
@@ -62,12 +68,12 @@ class AssumptionSearch(Strategy):
         self._assignment: list[int] = []
         self._held: dict[int, list[int]] = {}
         """For each decision's variable, the literals that keep its current value."""
-        self._failures = 0
         self._conflicts = 2.0 * FEWEST_CONFLICTS
         self._seconds = 0.01 + 4e-7 * bench.core_variables
         """How long a call should take: a few times as long as finding any solution must."""
         self._phases: list[int] = []
         self.steering = Steering(bench)
+        self._next_jump = 0.0
 
     def _holding(self, variable: int) -> list[int]:
         if variable not in self._held:
@@ -80,15 +86,15 @@ class AssumptionSearch(Strategy):
         self._phases = assignment[: self.bench.core_variables]
 
     def _catch_up(self) -> None:
-        """Start from the best solution, if some other strategy or worker found it."""
-        bench, best = self.bench, self.ledger.best
-        if best is None or (self.current and self.ledger.cost(self.current) == self.ledger.upper):
+        """Go to where the walk is, if some other strategy or worker took it there."""
+        bench, values = self.bench, self.walk.values
+        if values is self.current:
             return
-        self._move_to(best, bench.assignment if bench.values is best else self._assignment)
-        if bench.values is not best:
-            switch = self._switch(bench.formula.phases(best))
+        self._move_to(values, bench.assignment if bench.values is values else self._assignment)
+        if bench.values is not values:
+            switch = self._switch(bench.formula.phases(values))
             if bench.ask(bench.explorer, [switch], 1000):
-                self._move_to(best, bench.explorer.model())
+                self._move_to(values, bench.explorer.model())
             bench.explorer.add((-switch,))
 
     def _switch(self, literals: Iterable[int]) -> int:
@@ -100,22 +106,27 @@ class AssumptionSearch(Strategy):
         return switch
 
     def step(self, seconds: float) -> None:
-        stop = self.meter.now + seconds
-        self._catch_up()
+        stop, walk = self.meter.now + seconds, self.walk
+        if not self.spent:  # the objective's first encoding then serves every later bound
+            self._worst = self.ledger.upper
+            self.bench.at_most(self._worst)
         while not self.ledger.closed and self.meter.now < stop:
-            move, before, upper = pick(self.moves, self.random), self.meter.now, self.ledger.upper
+            walk.begin_round()
+            self._catch_up()
+            if walk.stuck and self.meter.now >= self._next_jump and JUMPS not in self.bench.without:
+                self._jump()
+                continue
+            move, before, cost = pick(self.moves, self.random), self.meter.now, walk.cost
             style = pick(self.steering.styles, self.random)
             self._round(move, style)
             for arm in move, style:
-                arm.record(upper - self.ledger.upper, self.meter.now - before)
-            self._failures = 0 if self.ledger.upper < upper else self._failures + 1
+                arm.record(cost - walk.cost, self.meter.now - before)
 
     def _round(self, move: Move, style: Arm) -> None:
-        bench, ledger, engine = self.bench, self.ledger, self.bench.explorer
+        ledger, walk = self.ledger, self.walk
         free = move.hoods.select(move.selector, move.share, self.current)
-        kept, upper = self._kept(move, free), ledger.upper
-        conflicts = int(self._conflicts * (1 + self._failures / 30))
-        bench.hold(engine, upper)
+        kept, cost = self._kept(move, free), walk.cost
+        conflicts = int(self._conflicts * (1 + walk.failures / 30))
         releasing = self.random.random() < 0.25
         if releasing:
             kept = self._released(kept, free)
@@ -130,15 +141,40 @@ class AssumptionSearch(Strategy):
             move.resize(grow=answer is not None)
         while answer and not ledger.closed:
             answer = self._improve(move, switch, conflicts)
-        if ledger.upper < upper and bench.values is not None:
-            self._move_to(bench.values, bench.assignment)
-        elif self._failures > 3 and self.random.random() < 0.5 and not ledger.closed:
+        if walk.cost == cost and walk.failures > 3 and self.random.random() < 0.5:
             self._drift(switch, move.hoods.variables[self.random.choice(sorted(free))], conflicts)
-        engine.add((-switch,))
+        self.bench.explorer.add((-switch,))
+
+    def _jump(self) -> None:
+        """Give many decisions random values, as far as a much looser bound on the cost allows."""
+        random, hoods, start = self.random, self.all, self.meter.now
+        upper = self.ledger.upper
+        if self.walk.cost > upper and self.ledger.best is not None:
+            self.walk.move(self.ledger.best, self.name)
+            if random.random() < 0.3:
+                return
+            self._catch_up()
+        share = random.choice((0.2, 0.4, 0.7, 1.0))
+        free = hoods.select(random.choice(list(hoods.selectors)), share, self.current)
+        held = [variable for i, variable in enumerate(hoods.variables) if i not in free]
+        switch = self._switch(chain.from_iterable(map(self._holding, held)))
+        self.steering.scatter([hoods.roots[i] for i in sorted(free)])
+        ceiling = upper + (self._worst - upper) // random.choice((1, 3, 8))
+        self._step_to([switch, *self.bench.at_most(ceiling)], 3 * int(self._conflicts))
+        self.bench.explorer.add((-switch,))
+        self._next_jump = self.meter.now + 4 * (self.meter.now - start)
+
+    def _step_to(self, assumptions: list[int], conflicts: int) -> bool | None:
+        """Move to a solution under these assumptions, if one is found."""
+        bench = self.bench
+        answer = bench.ask(bench.explorer, assumptions, conflicts)
+        if answer:
+            self.walk.move(bench.decode(bench.explorer), self.name)
+        return answer
 
     def _released(self, kept: Kept, free: set[int]) -> Kept:
         """Also free some of the decisions that rule out a better solution at once."""
-        bench, bound = self.bench, self.bench.at_most(self.ledger.upper - 1)
+        bench, bound = self.bench, self.bench.at_most(self.walk.cost - 1)
         for _ in range(RELEASES):
             if bench.ask(bench.explorer, [*bound, *kept], 5) is not False:
                 break
@@ -173,25 +209,19 @@ class AssumptionSearch(Strategy):
         return held[reach.bit_length() + 1 :] if len(held) > 2 else held
 
     def _improve(self, move: Move, switch: int, conflicts: int) -> bool | None:
-        bench, ledger, engine = self.bench, self.ledger, self.bench.explorer
-        gain = max(1, min(move.gain, (ledger.upper - ledger.lower) // 2))
-        bound, upper = bench.at_most(ledger.upper - gain), ledger.upper
-        answer = bench.ask(engine, [switch, *bound], conflicts)
-        if answer:
-            bench.harvest(engine, self.name)
-        elif answer is False and set(engine.core()) <= set(bound):
-            ledger.raise_bound(upper - gain + 1)
-        move.gain = max(2 * gain, upper - ledger.upper) if answer else gain // 4
+        cost = self.walk.cost
+        gain = max(1, min(move.gain, (cost - self.ledger.lower) // 2))
+        bound = self.bench.at_most(cost - gain)
+        answer = self._step_to([switch, *bound], conflicts)
+        if answer is False and set(self.bench.explorer.core()) <= set(bound):
+            self.ledger.raise_bound(cost - gain + 1)
+        move.gain = max(2 * gain, cost - self.walk.cost) if answer else gain // 4
         return answer
 
     def _drift(self, switch: int, variable: int, conflicts: int) -> None:
         """Move to a solution that is no worse, and differs in this variable."""
-        bench, change = self.bench, -self.random.choice(self._holding(variable) or [TRUE])
-        assumptions = [switch, *bench.at_most(self.ledger.upper), change]
-        if bench.ask(bench.explorer, assumptions, conflicts // 2):
-            values = bench.decode(bench.explorer)
-            self.ledger.offer(values, self.name)
-            self._move_to(values, bench.assignment)
+        change = -self.random.choice(self._holding(variable) or [TRUE])
+        self._step_to([switch, *self.bench.at_most(self.walk.cost), change], conflicts // 2)
 
     def claim(self) -> float:
-        return small_parts_claim(self.moves)
+        return small_parts_claim(self.moves, self.spent)

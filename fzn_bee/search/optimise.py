@@ -11,6 +11,7 @@ from fzn_bee.search.descent import Descent
 from fzn_bee.search.lns import AssumptionSearch
 from fzn_bee.search.rebuild import Rebuild
 from fzn_bee.search.strategy import Strategy
+from fzn_bee.search.walk import Walk
 from fzn_bee.search.workbench import Workbench
 
 SHRINKING = "shrinking"
@@ -78,10 +79,11 @@ def _strategies(bench: Workbench) -> dict[Strategy, float]:
         debts[Cores(bench)] = loading / 3
     debts[Descent(bench)] = loading + 0.02
     sets = decision_sets(blueprint, bench.random, partial(independent, bench))
+    walk = Walk(bench.ledger)
     if sets and AssumptionSearch.name not in bench.without:
-        debts[AssumptionSearch(bench, sets)] = 0.02
+        debts[AssumptionSearch(bench, walk, sets)] = 0.02
     if sets and Rebuild.name not in bench.without:
-        debts[Rebuild(blueprint, bench.ledger, sets, bench.random)] = 0.03
+        debts[Rebuild(blueprint, walk, sets, bench.random)] = 0.03
     for strategy in debts:
         strategy.patience += 1e-6 * len(bench.formula.clauses)
     return debts

@@ -4,7 +4,6 @@ A round costs far more than one by assumptions, but equi-propagation leaves a sm
 on narrow domains and with an objective of its own. It needs no formula for the whole model.
 """
 
-from collections.abc import Sequence
 from random import Random
 
 from fzn_bee.compiler.blueprint import Blueprint
@@ -13,11 +12,11 @@ from fzn_bee.compiler.pipeline import prepare
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.records import INFINITY
 from fzn_bee.search.bandit import Arm, Size, pick, small_parts_claim
-from fzn_bee.search.ledger import Ledger
 from fzn_bee.search.neighbourhoods import Neighbourhoods
 from fzn_bee.search.slices import Slice, Slicer
 from fzn_bee.search.steering import Steering
 from fzn_bee.search.strategy import Strategy
+from fzn_bee.search.walk import Walk
 from fzn_bee.search.workbench import Workbench
 
 CLAUSES = 40_000
@@ -48,9 +47,10 @@ class Rebuild(Strategy):
     name = "recompiling"
 
     def __init__(
-        self, blueprint: Blueprint, ledger: Ledger, sets: list[Neighbourhoods], random: Random
+        self, blueprint: Blueprint, walk: Walk, sets: list[Neighbourhoods], random: Random
     ) -> None:
-        super().__init__(ledger)
+        super().__init__(walk.ledger)
+        self.walk = walk
         self.options, self.random = blueprint.options, random
         assert blueprint.problem is not None
         self._domains = blueprint.problem.domains()
@@ -64,7 +64,6 @@ class Rebuild(Strategy):
             self.cuts += [Cut(hoods, selector, size) for selector in hoods.selectors]
         self._quickest = float("inf")
         self._constraints = max(CONSTRAINTS, len(blueprint.model.constraints) // 6)
-        self.current: Sequence[int] = ()
         self._failures = self._conflicts = 0
         self._styles = [Arm("near"), Arm("greedy")]
 
@@ -74,25 +73,24 @@ class Rebuild(Strategy):
         return 1 + self._failures / 15
 
     def step(self, seconds: float) -> None:
-        ledger, stop = self.ledger, self.meter.now + seconds
-        while not ledger.closed and self.meter.now < stop:
-            if not self.current or ledger.cost(self.current) > ledger.upper:
-                self.current = ledger.best or ()
-            cut, before, upper = pick(self.cuts, self.random), self.meter.now, ledger.upper
+        walk, stop = self.walk, self.meter.now + seconds
+        while not self.ledger.closed and self.meter.now < stop:
+            walk.begin_round()
+            cut, before, cost = pick(self.cuts, self.random), self.meter.now, walk.cost
             exhausted, took = self._round(cut), self.meter.now - before
             if exhausted:
                 self._quickest = min(self._quickest, took)
             easy = exhausted and took <= max(SECONDS * self._effort, 3 * self._quickest)
-            if ledger.upper == upper or not exhausted:
+            if walk.cost == cost or not exhausted:
                 cut.resize(grow=easy)
             if easy and self._conflicts < CONFLICTS / 20:  # compiling was nearly all of it
                 cut.resize(grow=True)
-            cut.record(upper - ledger.upper, took)
-            self._failures = 0 if ledger.upper < upper else self._failures + 1
+            cut.record(cost - walk.cost, took)
+            self._failures = 0 if walk.cost < cost else self._failures + 1
 
     def _round(self, cut: Cut) -> bool:
         """Whether the neighbourhood was searched to the end."""
-        model, hoods, values = self.ledger.model, cut.hoods, self.current
+        model, hoods, values = self.ledger.model, cut.hoods, self.walk.values
         self._slicer = self._slicer or Slicer(model, self._domains)
         chosen = sorted(hoods.select(cut.selector, cut.part or cut.share, values))
         free = [hoods.variables[i] for i in chosen]
@@ -106,7 +104,7 @@ class Rebuild(Strategy):
             if chosen[number] in hoods.amounts:
                 limits[number] = values[variable] - reach, values[variable] + reach
         assert part.model.objective is not None
-        best = self.ledger.sign * self.ledger.upper
+        best = self.ledger.sign * self.walk.cost
         limits[part.model.objective] = (best, INFINITY) if model.maximize else (-INFINITY, best)
         clauses = int(CLAUSES * self._effort)
         tuning = self.options.tuning._replace(
@@ -127,35 +125,33 @@ class Rebuild(Strategy):
         return self._search(formula, part, int(CONFLICTS * self._effort))
 
     def _search(self, formula: Formula, part: Slice, conflicts: int) -> bool:
-        ledger, objective = self.ledger, formula.objective
+        walk, objective = self.walk, formula.objective
         if objective is None:
             return True
-        bench = Workbench(formula, ledger, self.random, 0)
-        engine, whole, lower, gain = bench.explorer, self.current, objective.floor, 1
+        bench = Workbench(formula, self.ledger, self.random, 0)
+        engine, whole, lower, gain = bench.explorer, self.walk.values, objective.floor, 1
         engine.reserve(formula.variable_count)
         engine.load()
         steering, style = Steering(bench), pick(self._styles, self.random)
         near = [whole[variable] for variable in part.variables] * (self.random.random() < 0.6)
         steering.apply(style, formula.phases(near))
-        start, first = self.meter.now, ledger.upper
-        while lower < ledger.upper and conflicts > 0:
-            upper = ledger.upper
-            target = upper - max(1, min(gain, (upper - lower) // 2))
+        start, first = self.meter.now, walk.cost
+        while lower < walk.cost and conflicts > 0:
+            cost = walk.cost
+            target = cost - max(1, min(gain, (cost - lower) // 2))
             answer = bench.ask(engine, objective.at_most(target), conflicts)
             conflicts -= bench.conflicts * (not answer)
             if answer:
-                self.current = part.merged(whole, formula.decode(engine.model()))
-                ledger.offer(self.current, self.name)
-                gain = 2 * max(gain, upper - ledger.upper)
+                walk.move(part.merged(whole, formula.decode(engine.model())), self.name)
+                gain = 2 * max(gain, cost - walk.cost)
             elif answer is False:
                 lower, gain = target + 1, gain // 2
-        stalled = self.current is whole and self._failures > 1
-        if stalled and bench.ask(engine, objective.at_most(ledger.upper), CONFLICTS // 4):
-            self.current = part.merged(whole, formula.decode(engine.model()))
-            ledger.offer(self.current, self.name)
+        stalled = self.walk.values is whole and self._failures > 1
+        if stalled and bench.ask(engine, objective.at_most(walk.cost), CONFLICTS // 4):
+            walk.move(part.merged(whole, formula.decode(engine.model())), self.name)
         self._conflicts = engine.work()[0]
-        style.record(first - ledger.upper, self.meter.now - start + 0.02)
-        return lower >= ledger.upper
+        style.record(first - walk.cost, self.meter.now - start + 0.02)
+        return lower >= walk.cost
 
     def claim(self) -> float:
-        return small_parts_claim([cut for cut in self.cuts if not cut.part])
+        return small_parts_claim([cut for cut in self.cuts if not cut.part], self.spent)

@@ -80,13 +80,16 @@ def _cost(model: Model, objective: int) -> int:
 
 
 @contextmanager
-def _other_turns(haste: float, descent_share: float) -> Iterator[None]:
+def _other_turns(rng: Random) -> Iterator[None]:
     """Speeds the search's clock and holds back descent, which would finish a small model alone."""
+    haste, descent_share = rng.choice((20, 300, 20_000)), rng.choice((1, 1e-3, 1e-3))
     now, weight = Meter.now.fget, Descent.weight
     with (
         patch.object(Meter, "now", property(lambda meter: haste * now(meter))),
         patch.object(Descent, "weight", lambda own, rate: descent_share * weight(own, rate)),
         patch("fzn_bee.search.plain.SLICE", CONFLICTS),
+        patch("fzn_bee.search.cores.QUICK_CONFLICTS", rng.choice((1, CONFLICTS))),
+        patch("fzn_bee.search.walk.STUCK_ROUNDS", rng.choice((0, 3))),
     ):
         yield
 
@@ -95,7 +98,7 @@ def _search(model: Model, options: Options, link: Recorder) -> Status | None:
     """Runs one of the portfolio's members, and checks each solution. None if cut short."""
     rng = Random(options.seed)
     try:
-        with _other_turns(rng.choice((20, 300, 20_000)), rng.choice((1, 1e-3, 1e-3))):
+        with _other_turns(rng):
             status = run(model, options, link, rng.choice((0, rng.randrange(8))))
     except _EnoughError:
         status = None
