@@ -6,9 +6,11 @@ from random import Random
 
 import pytest
 
+from benchmarks.generated import timetable
 from fzn_bee.check.solution import violation
 from fzn_bee.compiler import budget
 from fzn_bee.compiler.pipeline import compile_model, simplified
+from fzn_bee.flatzinc.reader import parse
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.options import Options, Tuning
 from fzn_bee.model.records import Model
@@ -120,6 +122,12 @@ def test_an_objective_serves_bounds_in_any_order(seed):
             held = [literal for pair in enumerate(xs) for literal in formula.fixing(*pair)]
             fits = sum(map(mul, weights, xs)) - 5 <= bound
             assert engine.solve(held + formula.objective.at_most(bound)) == fits
+
+
+def test_a_tight_budget_does_not_make_the_formula_larger():
+    model, _ = parse(timetable(30))
+    roomy, tight = (Options(tuning=Tuning(comfortable_clauses=n)) for n in (10**6, 5000))
+    assert len(compile_model(model, tight).clauses) <= len(compile_model(model, roomy).clauses)
 
 
 def test_a_walk_leaves_the_best_solution_and_returns_for_a_better_one():

@@ -76,7 +76,7 @@ def _steps(options: Options) -> list[Options]:
     """Smaller sums, or fewer order-encoded integers."""
     tuning = options.tuning
     sums = tuning._replace(
-        sum_clauses=tuning.sum_clauses // 4,
+        sum_clauses=-(-tuning.sum_clauses // 4),
         schedule_clauses=tuning.schedule_clauses // 2,
         product_pairs=max(min(tuning.product_pairs, 64), tuning.product_pairs // 2),
     )

@@ -126,7 +126,9 @@ def _plan(
     best = min(unary, key=lambda option: option.clauses, default=None)
     if best is None:
         return binary
-    small = max(binary.clauses, min(limit, SMALL_SUM)) if limit else 0
+    # Adders also need digits tied to order literals, though several sums may share a wide one's.
+    tying = sum(3 * min(shape.size, 16) for shape in terms if shape.size > 2)
+    small = max(binary.clauses + tying, min(limit, SMALL_SUM)) if limit else 0
     if len(terms) < 3 or best.clauses <= small:
         return Plan(best.method, sides * best.clauses)
     watched = watchdogs.estimate(terms, room) if sides == 1 else best.clauses
