@@ -203,7 +203,7 @@ def parser() -> argparse.ArgumentParser:
     for name, default, meaning in (
         ("--marks", 11, "The ruler's marks"),
         ("--length", 61, "The ruler's length, which must be too short"),
-        ("--variables", 330, "The size of the random formula"),
+        ("--variables", 355, "The size of the random formula"),
     ):
         flags.add_argument(name, type=command.count, default=default, help=meaning)
     return flags
