@@ -9,6 +9,8 @@ from tests.fuzzing.cases import Case
 from tests.fuzzing.oracles import Recorder, judge
 from tests.fuzzing.printing import model_of
 
+HUGE = tuple((v, v) for v in (-2004164428226019803, 2, 4194305, 857292766289622204))
+
 CASES = {
     "an objective that is a literal of another integer": Case(
         model_of(
@@ -54,6 +56,18 @@ CASES = {
         ),
         Options(without=frozenset({"cores"})),
     ),
+    **{
+        f"{name} of a few huge values by {divisor}": Case(
+            model_of(
+                [HUGE, HUGE, ((-(2**62), 2**62),)],
+                [(name, 0, index, 2)],
+                objective=2,
+                maximize=True,
+            )
+        )
+        for name in ("int_div", "int_mod")
+        for index, divisor in enumerate(("themselves", "others"))
+    },
     "an objective whose terms cancel": Case(
         model_of(
             [((0, 5),), ((0, 5),), ((0, 10),), ((-10, 10),)],

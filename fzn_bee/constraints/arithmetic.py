@@ -15,7 +15,10 @@ from fzn_bee.encoding import sums
 from fzn_bee.encoding.adders import ADDER_CLAUSES
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.model.options import Options
-from fzn_bee.model.records import interval
+from fzn_bee.model.records import domain_of, interval
+
+FEW_PAIRS = 64
+"""So few divisions of large numbers are listed: a SAT solver is slow to undo a long product."""
 
 
 def _tabulate(p: Problem, x: Int, function: Callable[[int], int | None], result: Int) -> bool:
@@ -171,6 +174,12 @@ class Division(Template):
         quotient = _quotient(dividend, divisor)
         return dividend - quotient * divisor if self.modulo else quotient
 
+    def _by_constant(self, p: Problem, divisor: int) -> Int:
+        table = {value: self._apply(value, divisor) for value in self.x.values()}
+        result = p.new_int(domain_of(list(table.values())))
+        post_lookup(p, self.x, table, result)
+        return result
+
     def decompose(self, p: Problem) -> None:
         x, y, result = self.x, self.y, self.result
         self.alive = False
@@ -178,6 +187,12 @@ class Division(Template):
         if y.fixed and _tabulate(p, x, lambda value: self._apply(value, y.lo), result):
             return
         if x.fixed and _tabulate(p, y, lambda value: self._apply(x.lo, value), result):
+            return
+        if x.identity == y.identity:
+            p.unify(result, p.constant(self._apply(1, 1)))
+            return
+        if x.size * y.size <= FEW_PAIRS and x.hi - x.lo > FEW_PAIRS**2:
+            post_element(p, y, {v: self._by_constant(p, v) for v in y.values()}, result)
             return
         quotient = p.new_int(interval(*self._quotients())) if self.modulo else result
         remainder = result if self.modulo else p.new_int(interval(*self._remainders()))
