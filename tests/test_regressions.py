@@ -68,6 +68,17 @@ CASES = {
         for name in ("int_div", "int_mod")
         for index, divisor in enumerate(("themselves", "others"))
     },
+    "remainders of huge values that lie close together": Case(
+        model_of(
+            [
+                ((-995151460402364795, -995151460402364793),),
+                tuple((v, v) for v in (-995151460402364796, -995151460402364794, 33554432)),
+                ((-995151460402364795, 0),),
+            ],
+            [("int_mod", 0, 1, 2)],
+        ),
+        Options(solutions=None),
+    ),
     "an objective whose terms cancel": Case(
         model_of(
             [((0, 5),), ((0, 5),), ((0, 10),), ((-10, 10),)],

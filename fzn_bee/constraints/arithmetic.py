@@ -191,7 +191,7 @@ class Division(Template):
         if x.identity == y.identity:
             p.unify(result, p.constant(self._apply(1, 1)))
             return
-        if x.size * y.size <= FEW_PAIRS and x.hi - x.lo > FEW_PAIRS**2:
+        if x.size * y.size <= FEW_PAIRS and max(x.hi, -x.lo) > FEW_PAIRS**2:
             post_element(p, y, {v: self._by_constant(p, v) for v in y.values()}, result)
             return
         quotient = p.new_int(interval(*self._quotients())) if self.modulo else result
