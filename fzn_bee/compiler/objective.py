@@ -125,6 +125,12 @@ class Objective:
             self.enc.flush()
         return self._literals[bound]
 
+    def prepare(self, bound: int) -> None:
+        """Encode the sum now, in a form that serves every bound up to this one."""
+        if len(self._terms) > 1 and self.floor <= bound < self._greatest:
+            self._sum_for(bound)
+            self.enc.flush()
+
     def for_good(self, bound: int) -> list[int]:
         """Those literals of a bound that can be asserted, as no smaller bound contradicts them."""
         literals = self.at_most(bound)
@@ -139,11 +145,8 @@ class Objective:
         enc, terms = self.enc, self.goal.terms
         if len(terms) == 1:
             return [enc.le(terms[0][1].view(terms[0][0], self.goal.constant), bound)]
-        room, bound = (bound - self._least) // self._unit, self._in_units(bound)
-        best = self._strongest(bound)
-        if best is None or 4 * room < self._considered:
-            best = self._build(bound, room, best)
-        form, bound = best.form, bound - best.offset
+        best = self._sum_for(bound)
+        form, bound = best.form, self._in_units(bound) - best.offset
         if isinstance(form, Watchdog):
             return form.at_most(bound)
         literal = enc.new()
@@ -157,9 +160,14 @@ class Objective:
         """The bound on the terms, divided by their common factor, that a cost sets."""
         return (cost - self.goal.constant) // self._unit
 
-    def _strongest(self, bound: int) -> _Sum | None:
+    def _sum_for(self, cost: int) -> _Sum:
+        """The strongest encoding for a bound. A much smaller bound may afford a stronger one."""
+        room, bound = (cost - self._least) // self._unit, self._in_units(cost)
         usable = [made for made in self._sums if bound <= made.ceiling]
-        return max(usable, key=lambda made: made.strength, default=None)
+        best = max(usable, key=lambda made: made.strength, default=None)
+        if best is None or 4 * room < self._considered:
+            return self._build(bound, room, best)
+        return best
 
     def _build(self, bound: int, room: int, best: _Sum | None) -> _Sum:
         """Encode the sum, unless it is encoded already in a form at least as strong."""

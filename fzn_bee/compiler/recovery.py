@@ -140,6 +140,7 @@ def _weight_of_chosen(p: Problem, weights: dict[int, int], exact: bool) -> Int:
         classes.setdefault(weight, []).append(literal)
     origin = min(classes) if exact else 0
     chosen = p.new_int(domain_of([origin, *classes]))
+    p.equations.append(([(-1, chosen), *[(w, p.bit(lit)) for lit, w in weights.items()]], 0))
     for weight, literals in classes.items():
         if weight > origin:
             p.post(Or([*literals, p.ge(chosen, weight + 1)], p.ge(chosen, weight)))

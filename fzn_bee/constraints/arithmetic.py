@@ -14,6 +14,7 @@ from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding import sums
 from fzn_bee.encoding.adders import ADDER_CLAUSES
 from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.lp.rows import Rows
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import domain_of, interval
 
@@ -112,6 +113,14 @@ class Times(Template):
                     for v, at_least_v, at_most_v in b[2]:
                         enc.add(-at_least_u, -at_least_v, enc.ge(signed, u * v))
                         enc.add(-a[1], -b[1], -at_most_u, -at_most_v, enc.le(signed, u * v))
+
+    def linearise(self, rows: Rows) -> None:
+        """McCormick's envelope: a product of two distances from bounds is not negative."""
+        x, y = self.x, self.y
+        for s, u in ((1, x.lo), (-1, x.hi)):
+            for t, v in ((1, y.lo), (-1, y.hi)):
+                terms = [(s * t * v, x), (s * t * u, y), (-s * t, self.result)]
+                rows.at_most(terms, s * t * u * v)
 
 
 def _magnitudes(enc: Encoder, x: Int) -> list[tuple[int, int, list[tuple[int, int, int]]]]:

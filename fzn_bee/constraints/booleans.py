@@ -7,6 +7,7 @@ from fzn_bee.constraints.template import State, Template, truth_of
 from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding.at_most_one import at_most_one
 from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.lp.rows import Rows
 from fzn_bee.model.options import Options
 
 
@@ -83,6 +84,17 @@ class Or(Template):
                 enc.add(-out, *lits)
             if self.forced:
                 enc.clauses += [(out, -literal) for literal in lits]
+
+    def linearise(self, rows: Rows) -> None:
+        if self.out == TRUE:
+            rows.clause(self.lits)
+        elif rows.exclusive(self.lits):
+            rows.equal([(-1, self.out), *[(1, literal) for literal in self.lits]], 0)
+        else:
+            if self.justified:
+                rows.clause([-self.out, *self.lits])
+            for literal in self.lits if self.forced else ():
+                rows.clause((self.out, -literal))
 
 
 def imply(p: Problem, condition: int, consequence: int) -> None:
@@ -173,6 +185,13 @@ class Odd(Template):
             b, same = (b, same) if self.large else (-b, -same)
             enc.clauses += ((-same, -a, b), (-same, a, -b))
 
+    def linearise(self, rows: Rows) -> None:
+        if len(self.lits) == 3:
+            a, b, same = self.lits
+            needed = [(-same, -a, b), (-same, a, -b)] * self.large
+            for clause in needed + [(same, a, b), (same, -a, -b)] * self.small:
+                rows.clause(clause)
+
 
 class AtMostOne(Template):
     """At most one of the literals is true; if `exact`, one is."""
@@ -233,3 +252,6 @@ class AtMostOne(Template):
         at_most_one(enc, lits, enc.tuning.pairwise_literals)
         if self.exact:
             enc.add(*lits)
+
+    def linearise(self, rows: Rows) -> None:
+        (rows.equal if self.exact else rows.at_most)([(1, literal) for literal in self.lits], 1)

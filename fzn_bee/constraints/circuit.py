@@ -9,6 +9,7 @@ from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding.adders import difference_at_most
 from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.lp.rows import Rows
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import interval
 
@@ -73,6 +74,9 @@ class OneCycle(Template):
                     arcs[i][j] = enc.all_of(enc.eq(x, j), -roots[j])
         _eliminate(enc, arcs, enc.tuning.circuit_triangles)
         _rank(enc, arcs)
+
+    def linearise(self, rows: Rows) -> None:
+        rows.circuits.append([{j: rows.eq(x, j) for j in x.values()} for x in self.xs])
 
 
 def _eliminate(enc: Encoder, arcs: Arcs, triangles: int) -> None:

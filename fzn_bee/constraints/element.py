@@ -11,6 +11,7 @@ from fzn_bee.core.integers import Int, intersect
 from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding import sums
 from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.lp.rows import Rows
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Domain, interval, union
 
@@ -99,6 +100,16 @@ class Lookup(Template):
                     if side != TRUE:
                         enc.clauses += [(-literal, side) for literal in chosen]
                 enc.add(*[-side for side in sides], *chosen)
+
+    def linearise(self, rows: Rows) -> None:
+        index, result = self.index, self.result
+        if result.tested:
+            for value, keys in self._classes().items():
+                chosen = [(1, rows.eq(index, key)) for key in keys]
+                rows.equal([*chosen, (-1, rows.eq(result, value))], 0)
+        else:
+            chosen = [(value, rows.eq(index, key)) for key, value in self._entries().items()]
+            rows.equal([*chosen, (-1, result)], 0)
 
 
 def post_lookup(p: Problem, index: Int, table: dict[int, int], result: Int) -> None:
@@ -226,6 +237,21 @@ class Element(Function):
             low, high = sorted((first.view(sign, 0), last.view(sign, 0)), key=lambda x: x.hi)
             if limit is not None and low.hi <= high.lo:
                 _at_most_if(enc, TRUE, limit.view(sign, 0), high)
+
+    def linearise(self, rows: Rows) -> None:
+        """A limit is within the chosen option's bounds, and near each option unless it is not."""
+        chosen = [(x, rows.eq(self.index, key)) for key, x in self.options.items()]
+        for sign, limit in ((1, self.floor), (-1, self.ceiling)):
+            if limit is None:
+                continue
+            tops = [(-max(sign * x.lo, sign * x.hi), literal) for x, literal in chosen]
+            rows.at_most([(sign, limit), *tops], 0)
+            for i, (x, literal) in enumerate(chosen):
+                if len(chosen) == 2 and not x.fixed:
+                    gap = tops[1 - i][0] + min(sign * x.lo, sign * x.hi)
+                    rows.at_most([(sign, limit), (-sign, x), (gap, -literal)], 0)
+                elif not x.fixed:
+                    rows.at_most([(sign, limit), (-sign, x)], 0, literal)
 
 
 def _at_most_if(enc: Encoder, condition: int, x: Int, y: Int) -> None:

@@ -5,6 +5,7 @@ from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding import sums
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.encoding.sums import Terms
+from fzn_bee.lp.rows import Rows, Term
 
 FEW_VALUES = 40
 """A reified equality between integers with no more values is encoded on direct literals."""
@@ -40,6 +41,21 @@ def encode(enc: Encoder, terms: Terms, bound: int, when: int, unless: int) -> No
             under, over = enc.many(2)
             enc.add(-unless, under, over)
             sums.bounded(enc, terms, (under, bound - 1), (over, bound + 1))
+
+
+def linearise(rows: Rows, terms: Terms, bound: int, when: int, unless: int) -> None:
+    """Rows for what `encode` says."""
+    if when == TRUE:
+        rows.equal(terms, bound)
+        if len(terms) == 3 and _is_index(terms):
+            _linearise_index(rows, terms, bound)
+    elif when != FALSE:
+        rows.at_most(terms, bound, when)
+        rows.at_most(sums.negated(terms), -bound, when)
+    if unless == TRUE and len(terms) == 2 and max(x.width for _, x in terms) <= FEW_VALUES:
+        x, y = sides(terms, bound)
+        for value in shared_values(x, y):
+            rows.clause((-rows.eq(x, value), -rows.eq(y, value)))
 
 
 def _by_value(enc: Encoder, x: Int, y: Int, unless: int) -> bool:
@@ -99,3 +115,19 @@ def _encode_index(enc: Encoder, terms: Terms, bound: int) -> None:
         enc.add(-cell, *[column for _, column in ways])
     for literal, cells in supports.items():
         enc.add(-literal, *cells)
+
+
+def _linearise_index(rows: Rows, terms: Terms, bound: int) -> None:
+    """If each cell has one pair of subscripts, a subscript's literal is the sum of its cells'."""
+    (a, x), (b, y), (c, z) = sorted(terms, key=lambda term: term[1].width)
+    rest = z.view(-c, bound)
+    cells = [(u, v, a * u + b * v) for u in x.values() for v in y.values() if a * u + b * v in rest]
+    if len({total for _, _, total in cells}) == len(cells):
+        for place, subscript in enumerate((x, y)):
+            lines: dict[int, list[Term]] = {
+                value: [(-1, rows.eq(subscript, value))] for value in subscript.values()
+            }
+            for cell in cells:
+                lines[cell[place]].append((1, rows.eq(rest, cell[2])))
+            for line in lines.values():
+                rows.equal(line, 0)

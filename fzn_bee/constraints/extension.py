@@ -8,11 +8,15 @@ from fzn_bee.constraints.template import Template
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import TRUE
 from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.lp.rows import Rows, Term
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Domain, interval
 
 Layer = dict[int, dict[int, int]]
 """For each node, the node of the next layer that each value leads to."""
+
+FLOW_EDGES = 3000
+"""A diagram with more edges is left out of the linear relaxation."""
 
 
 class Diagram(Template):
@@ -91,6 +95,24 @@ class Diagram(Template):
         nodes = dict.fromkeys(self.layers[0], TRUE)
         for x, layer in zip(self.xs, self.layers, strict=True):
             nodes = _encode_layer(enc, x, layer, nodes)
+
+    def linearise(self, rows: Rows) -> None:
+        """One unit flows through the layers."""
+        if sum(len(edges) for layer in self.layers for edges in layer.values()) > FLOW_EDGES:
+            return
+        arriving: dict[int, list[Term]] = {node: [(1, TRUE)] for node in self.layers[0]}
+        for x, layer in zip(self.xs, self.layers, strict=True):
+            carriers: dict[int, list[Term]] = {v: [(-1, rows.eq(x, v))] for v in x.values()}
+            onward: dict[int, list[Term]] = {}
+            for node, edges in layer.items():
+                flows = {value: rows.new() for value in edges}
+                rows.equal([*arriving[node], *[(-1, flow) for flow in flows.values()]], 0)
+                for value, to in edges.items():
+                    carriers[value].append((1, flows[value]))
+                    onward.setdefault(to, []).append((1, flows[value]))
+            for terms in carriers.values():
+                rows.equal(terms, 0)
+            arriving = onward
 
     def _encode_supports(self, enc: Encoder) -> None:
         (x, y), (first,) = self.xs, self.layers[0].values()

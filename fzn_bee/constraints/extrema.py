@@ -10,6 +10,7 @@ from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding import sums
 from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.lp.rows import Rows
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import interval, union
 
@@ -100,6 +101,13 @@ class Maximum(Function):
             enc.add(*witnesses)
             for witness, x in zip(witnesses, self.xs, strict=True):
                 sums.at_most(enc, witness, [(1, floor), (-1, x)], 0)
+
+    def linearise(self, rows: Rows) -> None:
+        for x in self.xs if self.ceiling else ():
+            rows.at_most([(1, x), (-1, self.ceiling or x)], 0)
+        if self.floor is not None:
+            rises = [(-1, x) for x in self.xs]
+            rows.at_most([(1, self.floor), *rises], self.reach()[0] - sum(x.lo for x in self.xs))
 
 
 def post_minimum(p: Problem, xs: list[Int], result: Int) -> None:

@@ -13,6 +13,7 @@ from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding import sums
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.encoding.sums import Terms, extent, negated, normal_form
+from fzn_bee.lp.rows import Rows
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Domain, domain_of, interval
 
@@ -175,6 +176,11 @@ class AtMost(Linear):
     def encode(self, enc: Encoder) -> None:
         when, unless = enc.literal(self.when), enc.literal(self.unless)
         sums.bounded(enc, self.terms, (when, self.bound), (unless, self.bound + 1))
+
+    def linearise(self, rows: Rows) -> None:
+        rows.at_most(self.terms, self.bound, self.when)
+        if self.unless != FALSE:
+            rows.at_most(negated(self.terms), -self.bound - 1, self.unless)
 
 
 class Equal(Linear):
@@ -357,6 +363,13 @@ class Equal(Linear):
         else:
             when, unless = enc.literal(self.when), enc.literal(self.unless)
             equality.encode(enc, self.terms, self.bound, when, unless)
+
+    def linearise(self, rows: Rows) -> None:
+        if self.sides is not None:
+            for side in self.sides:
+                side.linearise(rows)
+        else:
+            equality.linearise(rows, self.terms, self.bound, self.when, self.unless)
 
 
 def total(p: Problem, terms: Sequence[tuple[int, Int]]) -> Int:

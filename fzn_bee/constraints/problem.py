@@ -20,6 +20,8 @@ class Problem(Store):
         self.rules = options.simplify != "none"
         self.templates: list[Template] = []
         self._fresh: list[Template] = []
+        self.equations: list[tuple[list[tuple[int, Int]], int]] = []
+        """Sums with their values, which the templates imply but their linear rows do not."""
         self.source = -1
         """The model's constraint to which new templates are put down."""
         self.defined: Int | None = None

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import Rule
 from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.lp.rows import Rows
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Domain
 
@@ -89,6 +90,9 @@ class Template(Rule):
 
     def encode(self, enc: Encoder) -> None:
         """Add the clauses."""
+
+    def linearise(self, rows: Rows) -> None:
+        """Add linear rows that every solution satisfies. None are needed."""
 
 
 class Function(Template):

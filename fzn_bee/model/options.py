@@ -2,7 +2,9 @@
 
 from typing import Literal, NamedTuple
 
-TECHNIQUES = ("annotation", "cores", "jumps", "neighbourhoods", "recompiling", "shrinking")
+TECHNIQUES = (
+    "annotation", "cores", "jumps", "neighbourhoods", "recompiling", "relaxation", "shrinking",
+)  # fmt: skip
 """The names that `Options.without` takes."""
 
 

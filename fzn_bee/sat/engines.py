@@ -85,10 +85,11 @@ class Incremental(Engine):
         """After False: assumptions that cannot all hold."""
         return self._solver.get_core() or []
 
-    def consequences(self, assumptions: Sequence[int]) -> set[int]:
-        """What unit propagation makes true, apart from what needs no assumption."""
+    def consequences(self, assumptions: Sequence[int]) -> list[int] | None:
+        """What unit propagation makes true, but for what needs no assumption; None on conflict."""
         self.load()
-        return set(self._solver.propagate(assumptions)[1])
+        consistent, literals = self._solver.propagate(assumptions)
+        return literals if consistent else None
 
     def prefer(self, literals: Sequence[int]) -> None:
         """Decide these variables this way, if they have to be decided."""

@@ -60,11 +60,11 @@ def independent(bench: Workbench, variables: list[int]) -> list[int]:
     length = -(-len(variables) // CHUNKS)
     kept, assumed = variables[:length], [lit for lits in held[:length] for lit in lits]
     engine.reserve(bench.formula.variable_count)
-    implied = engine.consequences(assumed)
+    implied = set(engine.consequences(assumed) or ())
     for start in range(length, len(variables), length):
         chunk = range(start, min(start + length, len(variables)))
         if 10 * sum(not implied.issuperset(held[i]) for i in chunk) > len(chunk):
             kept += [variables[i] for i in chunk]
             assumed += [literal for i in chunk for literal in held[i]]
-            implied = engine.consequences(assumed)
+            implied = set(engine.consequences(assumed) or ())
     return kept

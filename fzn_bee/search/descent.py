@@ -19,7 +19,6 @@ class Descent(Strategy):
     def step(self, seconds: float) -> None:
         bench, ledger, meter = self.bench, self.ledger, self.meter
         stop = meter.now + seconds
-        bench.at_most(ledger.upper)  # an encoding for this bound serves the neighbourhoods too
         while not ledger.closed and meter.now < stop:
             assumptions = bench.hold(bench.prover, ledger.upper - 1)
             gain = max(1, min(self._stride, (ledger.upper - ledger.lower) // 2))

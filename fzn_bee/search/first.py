@@ -5,6 +5,7 @@ from functools import cache
 
 from fzn_bee.sat.engines import Incremental
 from fzn_bee.search.guide import preferred
+from fzn_bee.search.relaxed import Relaxed, sums_dominate
 from fzn_bee.search.workbench import Workbench
 
 SMALL_RANGES = (1 << 4, 1 << 10, 1 << 20)
@@ -35,7 +36,13 @@ def find_first(bench: Workbench) -> None:
     bench.explorer.reserve(formula.variable_count)
     bench.explorer.steer(literals, GUIDED_CONFLICTS)
     start, bound = meter.now, list[int]()
+    relaxed = Relaxed(bench) if formula.objective and Relaxed.name not in bench.without else None
     while ledger.best is None and not ledger.closed:
+        if relaxed and meter.now - start > 2 * relaxed.setup + relaxed.spent * (2 + relaxed.spent):
+            if relaxed.spent or sums_dominate(formula.blueprint):
+                relaxed.run(0.1)
+            relaxed = relaxed if relaxed.available else None
+            continue
         turn = min(quick, steady, restless, key=lambda turn: turn.debt)
         engine = turn.engine()
         engine.reserve(formula.variable_count)

@@ -107,9 +107,8 @@ class AssumptionSearch(Strategy):
 
     def step(self, seconds: float) -> None:
         stop, walk = self.meter.now + seconds, self.walk
-        if not self.spent:  # the objective's first encoding then serves every later bound
+        if not self.spent:  # no jump goes past what the objective's first encoding serves
             self._worst = self.ledger.upper
-            self.bench.at_most(self._worst)
         while not self.ledger.closed and self.meter.now < stop:
             walk.begin_round()
             self._catch_up()

@@ -10,6 +10,7 @@ from fzn_bee.search.decisions import decision_sets, independent
 from fzn_bee.search.descent import Descent
 from fzn_bee.search.lns import AssumptionSearch
 from fzn_bee.search.rebuild import Rebuild
+from fzn_bee.search.relaxed import Relaxed, sums_dominate
 from fzn_bee.search.strategy import Strategy
 from fzn_bee.search.walk import Walk
 from fzn_bee.search.workbench import Workbench
@@ -78,6 +79,9 @@ def _strategies(bench: Workbench) -> dict[Strategy, float]:
     if Cores.name not in bench.without:
         debts[Cores(bench)] = loading / 3
     debts[Descent(bench)] = loading + 0.02
+    if Relaxed.name not in bench.without:
+        relaxed = Relaxed(bench)
+        debts[relaxed] = relaxed.setup * (0.4 if sums_dominate(blueprint) else 2)
     sets = decision_sets(blueprint, bench.random, partial(independent, bench))
     walk = Walk(bench.ledger)
     if sets and AssumptionSearch.name not in bench.without:

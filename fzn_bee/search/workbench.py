@@ -98,11 +98,13 @@ class Workbench:
     def at_most(self, cost: int) -> list[int]:
         """Assumptions that bound the cost."""
         assert self.formula.objective is not None
+        self.formula.objective.prepare(self.ledger.upper)  # so that equal solutions are served too
         return self.formula.objective.at_most(cost)
 
     def hold(self, engine: Incremental, cost: int) -> list[int]:
         """Bound an engine's cost for good. Returns what must still be assumed to make it exact."""
         assert self.formula.objective is not None
+        literals = self.at_most(cost)
         permanent = self.formula.objective.for_good(cost)
         if self._held.get(engine) != cost:
             self._held[engine] = cost
@@ -110,7 +112,7 @@ class Workbench:
             engine.load()
             for literal in permanent:
                 engine.add((literal,))
-        return [literal for literal in self.at_most(cost) if literal not in permanent]
+        return [literal for literal in literals if literal not in permanent]
 
 
 class Pace:

@@ -19,6 +19,7 @@ from fzn_bee.search.meter import Meter
 from fzn_bee.search.worker import run
 from tests.fuzzing.brute_force import UndecidedError, all_solutions
 from tests.fuzzing.cases import Case
+from tests.fuzzing.relaxations import probe_relaxation
 
 PLANTED_CLAUSES = 400_000
 CONFLICTS = 300
@@ -66,6 +67,7 @@ def judge(case: Case) -> None:
         for restrictions in (None, _around(case.planted, Random(options.seed))):
             _survive_simplification(case.model, options, case.planted, restrictions)
             _probe_formula(case.model, options, [case.planted], restrictions)
+        probe_relaxation(case.model, options, [case.planted])
         _survive_search(case.model, options, case.planted)
     except TooLargeError as error:
         raise UndecidedError from error
@@ -122,6 +124,7 @@ def _match_brute_force(model: Model, options: Options) -> None:
     if model.objective is not None:
         costs = [_cost(model, values[model.objective]) for values in found]
         best = min(_cost(model, values[model.objective]) for values in expected)
+        probe_relaxation(model, options, expected)
         assert status is Status.COMPLETE, f"no proof: {status}"
         assert costs[-1] == best, f"false optimum: cost {costs[-1]} for {best}"
         assert all(_cost(model, bound) <= best for bound in link.bounds), "false bound"

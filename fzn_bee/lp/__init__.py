@@ -1,0 +1,1 @@
+"""The linear relaxation: its rows, and exact bounds from an inexact solver."""

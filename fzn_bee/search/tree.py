@@ -1,0 +1,169 @@
+"""Branch and bound on the linear relaxation. The SAT engine propagates, rounds and refutes."""
+
+from heapq import heappop, heappush
+from math import floor
+from typing import NamedTuple
+
+import numpy as np
+
+from fzn_bee.lp.program import Certificate, Integers
+from fzn_bee.lp.pseudocosts import Pseudocosts
+from fzn_bee.search.bounding import Bounder
+from fzn_bee.search.columns import Box
+
+NAME = "relaxation"
+
+CONFLICTS = 60
+
+ROUNDING = 0.15
+"""The share of the time that may go in vain on rounding fractional solutions."""
+
+PROPAGATING = 0.15
+"""The share of the time that may go on propagation that closes no node."""
+
+
+class Node(NamedTuple):
+    """A part of a tree's box."""
+
+    estimate: float
+    """The relaxation's least cost here, or until that is known, in the parent."""
+    bound: int
+    """No solution here that is better than the best costs less."""
+    path: tuple[tuple[int, int, bool], ...] = ()
+    """For each branch: a column, a value, and whether it is at least that, or else below it."""
+    moved: float = 0.0
+    """How far the last branch moves its column from the parent's solution; 0 once solved."""
+    visits: int = 0
+
+
+class Tree:
+    """Plunges from the open node of the least cost until one is closed."""
+
+    def __init__(self, bounder: Bounder, costs: Pseudocosts, box: Box | None = None) -> None:
+        """With a box, it searches only that, and for a solution rather than for a proof."""
+        self.bounder, self.costs, self._box = bounder, costs, box
+        self.bench, self.ledger, self.meter = bounder.bench, bounder.ledger, bounder.meter
+        self._open: list[Node] = []
+        self._next: Node | None = Node(-float("inf"), self.ledger.lower)
+        self.spent = self._rounding = self._propagating = 0.0
+        self.nodes = 0
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether its box has no better solution."""
+        return self._next is None and not self._open
+
+    @property
+    def estimate(self) -> float:
+        """The least cost of any open node."""
+        nodes = (*self._open[:1], self._next)
+        return min((node.estimate for node in nodes if node), default=float("inf"))
+
+    @property
+    def bound(self) -> int:
+        """No better solution in its box costs less."""
+        nodes = (*self._open, self._next)
+        return min((node.bound for node in nodes if node), default=self.ledger.upper)
+
+    def step(self) -> None:
+        """Close a node, or put it or its children back."""
+        node = self._next or (heappop(self._open) if self._box is None else self._open.pop())
+        before, self._next = self.meter.now, None
+        if node.bound <= self.bounder.target:
+            self._visit(node)
+        self.spent += self.meter.now - before
+
+    def _keep(self, node: Node) -> None:
+        if self._box is None:
+            heappush(self._open, node)
+        else:
+            self._open.append(node)
+
+    def _visit(self, node: Node) -> None:
+        bounder = self.bounder
+        box = self._box_of(node)
+        if box is None:
+            return
+        bound, estimate, certificate, settled = bounder.judge(box)
+        fractional = bounder.fractional()
+        node = node._replace(bound=max(node.bound, bound))
+        if not settled and not (certificate and node.path and len(fractional)):
+            self._next = node
+            return
+        self.nodes += 1
+        if node.moved and estimate > -float("inf") and self.ledger.best is not None:
+            column, _, up = node.path[-1]
+            self.costs.note(column, up, max(0.0, estimate - node.estimate) / node.moved)
+        node = node._replace(estimate=max(estimate, node.estimate), moved=0.0)
+        if node.bound > bounder.target:
+            return
+        if certificate and not node.path and self._box is None:
+            bounder.take_root(certificate, box)
+        splits = certificate is not None and len(fractional) > 0
+        if splits and self._rounding > ROUNDING * self.spent:
+            self._branch(node, fractional)
+        elif (answer := self._round(node, certificate, box)) is None and splits:
+            self._branch(node, fractional)
+        elif answer is None:
+            self._keep(node._replace(visits=node.visits + 1))
+        elif answer:
+            self._next = node
+
+    def _assumptions(self, node: Node) -> list[int]:
+        columns = self.bounder.columns
+        inside = [] if self._box is None else columns.literals(self._box, self.bounder.box)
+        return inside + [(1 if up else -1) * columns.at_least(i, v) for i, v, up in node.path]
+
+    def _box_of(self, node: Node) -> Box | None:
+        """None if it is empty."""
+        bounder, engine, before = self.bounder, self.bench.explorer, self.meter.now
+        bounder.narrow()
+        lower, upper = self._box or bounder.box
+        lower, upper = box = np.maximum(lower, bounder.box[0]), np.minimum(upper, bounder.box[1])
+        for column, value, up in node.path:
+            if up:
+                lower[column] = max(lower[column], value)
+            else:
+                upper[column] = min(upper[column], value - 1)
+        if self._propagating <= PROPAGATING * self.spent:
+            assumptions = self._assumptions(node)
+            engine.reserve(self.bench.formula.variable_count)
+            implied = engine.consequences(assumptions)
+            if implied is None:
+                self._propagating -= 4 * (self.meter.now - before)
+                return None
+            bounder.columns.narrow(box, implied)
+            self.meter.charge(propagations=len(implied), steps=50)
+            self._propagating += self.meter.now - before
+        return box if (lower <= upper).all() else None
+
+    def _round(self, node: Node, certificate: Certificate | None, box: Box) -> bool | None:
+        """Ask the engine for a better solution in the node, near the program's."""
+        bounder, bench, before = self.bounder, self.bench, self.meter.now
+        columns, engine = bounder.columns, bench.explorer
+        box = bounder.by_reduced_costs(certificate, box) if certificate else box
+        assumptions = bench.at_most(bounder.target) + self._assumptions(node)
+        assumptions += columns.literals(box, columns.whole)
+        nearest = columns.rounding(bench.random.choice((0.01, 0.3)), bench.random.getrandbits(30))
+        engine.reserve(bench.formula.variable_count)
+        engine.steer(nearest, 30)
+        self.meter.charge(steps=len(nearest))
+        answer = bench.ask(engine, assumptions, CONFLICTS * (1 + node.visits))
+        if answer:
+            bench.harvest(engine, NAME)
+        else:
+            self._rounding += (self.meter.now - before) * (1 if answer is None else 0.3)
+        return answer
+
+    def _branch(self, node: Node, fractional: Integers) -> None:
+        values = self.bounder.program.values[fractional]
+        parts = values - np.floor(values)
+        # Rounding up decides more than rounding down, so it reaches a solution sooner.
+        best = self.costs.choose(fractional, parts) if self._box is None else np.argmax(parts)
+        column, value, part = int(fractional[best]), floor(values[best]) + 1, float(parts[best])
+        down, up = (
+            Node(node.estimate, node.bound, (*node.path, (column, value, side)), moved)
+            for side, moved in ((False, part), (True, 1 - part))
+        )
+        self._next, later = (up, down) if part > 0.5 or self._box is not None else (down, up)
+        self._keep(later)
