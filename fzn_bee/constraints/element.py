@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from itertools import pairwise
 
 from fzn_bee.constraints import equality
-from fzn_bee.constraints.booleans import all_of, any_of, tie
+from fzn_bee.constraints.booleans import all_of, any_of, imply, tie
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.constraints.template import Function, State, Template, both_ways, value_of
 from fzn_bee.core.integers import Int, intersect
@@ -171,10 +171,16 @@ class Element(Function):
 
     def decompose(self, p: Problem) -> None:
         self.normalise(p)
-        options = self.options.values()
+        index, result, options = self.index, self.result, self.options.values()
         for key in self.options:
-            p.eq(self.index, key)
-        if p.rules and self.result.size > 2 and sum(x.size for x in options) <= FEW_VALUES:
+            p.eq(index, key)
+        if p.rules and (result.fixed or result.root is index.root):  # the index gives the result
+            self.alive = False
+            for key, x in self.options.items():
+                own = (key - index.offset) // index.scale
+                value = result.lo if result.fixed else result.scale * own + result.offset
+                imply(p, p.eq(index, key), p.eq(x, value))
+        elif p.rules and self.result.size > 2 and sum(x.size for x in options) <= FEW_VALUES:
             self.image = union(part for x in options for part in x.cover())
             p.restrict(self.result, self.image)
 

@@ -32,7 +32,7 @@ class Certificate(NamedTuple):
     reduced: Integers
 
 
-class _Matrix:
+class Matrix:
     """Rows in coordinate form."""
 
     def __init__(self, rows: Sequence[Row], columns: Mapping[int, int]) -> None:
@@ -43,12 +43,26 @@ class _Matrix:
         self.bound = np.array([row.bound for row in rows], np.int64)
         self.exact = np.array([row.exact for row in rows], np.bool_)
 
-    def extend(self, other: "_Matrix") -> None:
+    def extend(self, other: "Matrix") -> None:
+        """Append another's rows."""
         self.row = np.concatenate((self.row, other.row + len(self.bound)))
         self.column = np.concatenate((self.column, other.column))
         self.value = np.concatenate((self.value, other.value))
         self.bound = np.concatenate((self.bound, other.bound))
         self.exact = np.concatenate((self.exact, other.exact))
+
+    def keep(self, kept: NDArray[np.bool_]) -> None:
+        """Drop the other rows."""
+        entries = kept[self.row]
+        self.row = (np.cumsum(kept) - 1)[self.row[entries]]
+        self.column, self.value = self.column[entries], self.value[entries]
+        self.bound, self.exact = self.bound[kept], self.exact[kept]
+
+    def combined(self, multipliers: Integers, columns: int) -> Integers:
+        """The sum of these multiples of the rows."""
+        total = np.zeros(columns, np.int64)
+        np.add.at(total, self.column, self.value * multipliers[self.row])
+        return total
 
     def sums(self, entries: Reals) -> Reals:
         """Each row's total of one number for each of its entries."""
@@ -77,16 +91,17 @@ class Program:
             highs.setOptionValue(name, setting)
         highs.addVars(len(box), self.lower.astype(np.float64), self.upper.astype(np.float64))
         highs.changeColsCost(len(box), np.arange(len(box), dtype=np.int32), self.cost * 1.0)
-        self._matrix, self._reach = _Matrix([], {}), np.zeros(0)
+        self.matrix, self._reach = Matrix([], {}), np.zeros(0)
+        self._cuts = np.zeros(0, np.bool_)
         self.add([row for row in rows if row.exact])
         self._spare = [row for row in rows if not row.exact]
-        self._pool = pool = _Matrix(self._spare, self.columns)
+        self._pool = pool = Matrix(self._spare, self.columns)
         self._norms = np.sqrt(pool.sums(pool.value.astype(np.float64) ** 2)) + 1e-9
         self._waiting = np.ones(len(self._spare), np.bool_)
 
-    def add(self, rows: Sequence[Row]) -> None:
-        """Take in rows."""
-        new = _Matrix(rows, self.columns)
+    def add(self, rows: Sequence[Row], cuts: bool = False) -> None:
+        """Take in rows. Cuts can be dropped again."""
+        new = Matrix(rows, self.columns)
         bound = new.bound.astype(np.float64)
         self._highs.addRows(
             len(rows),
@@ -97,9 +112,10 @@ class Program:
             new.column.astype(np.int32),
             new.value.astype(np.float64),
         )
-        self._matrix.extend(new)
+        self.matrix.extend(new)
         reach = new.sums(np.abs(new.value) * self._magnitude[new.column]) + np.abs(bound)
         self._reach = np.concatenate((self._reach, reach))
+        self._cuts = np.concatenate((self._cuts, np.full(len(rows), cuts)))
         self.work += 20 * len(new.value)
 
     def add_broken(self) -> bool:
@@ -114,6 +130,29 @@ class Program:
             self.add([self._spare[i] for i in broken])
         return bool(len(broken))
 
+    def drop_cuts(self, all_of_them: bool = False) -> None:
+        """Drop the cuts that the last solution does not touch."""
+        matrix = self.matrix
+        slack = matrix.bound - matrix.sums(matrix.value * self.values[matrix.column])
+        gone = self._cuts & (all_of_them | (slack > 1e-3))
+        if gone.any():
+            self._highs.deleteRows(int(gone.sum()), np.flatnonzero(gone).astype(np.int32))
+            matrix.keep(~gone)
+            self._reach, self._cuts = self._reach[~gone], self._cuts[~gone]
+
+    def basics(self) -> Integers:
+        """For each place in the last solution's basis, its column; negative for a row's slack."""
+        return np.asarray(self._highs.getBasicVariables()[1], np.int64)
+
+    def inverse_row(self, place: int) -> Reals:
+        """The multiples of the rows whose sum has only this one of the basis's columns."""
+        self.work += 3000 + 10 * len(self.matrix.value)
+        return np.asarray(self._highs.getBasisInverseRow(place)[1], np.float64)
+
+    def reach(self, multipliers: Reals) -> float:
+        """A limit on the size of any part of a sum of these multiples of the rows."""
+        return float((np.abs(multipliers) * self._reach).sum())
+
     def confine(self, lower: Integers, upper: Integers) -> None:
         """Take another box, within the first."""
         changed = np.flatnonzero((lower != self.lower) | (upper != self.upper))
@@ -122,14 +161,22 @@ class Program:
             len(changed), changed.astype(np.int32), lower[changed] * 1.0, upper[changed] * 1.0
         )
 
-    def solve(self, iterations: int) -> tuple[bool, Certificate | None]:
-        """Whether it finished, and what it shows so far. A later call carries on."""
-        highs, states = self._highs, highspy.HighsModelStatus
+    def _run(self, iterations: int) -> highspy.HighsModelStatus:
+        highs, size = self._highs, len(self.matrix.value) + len(self.cost)
         highs.setOptionValue("simplex_iteration_limit", iterations)
         highs.run()
-        status, size = highs.getModelStatus(), len(self._matrix.value) + len(self.cost)
-        steps = max(0, highs.getInfo().simplex_iteration_count)
+        steps = max(0, highs.getInfoValue("simplex_iteration_count")[1])
         self.work += 2000 + 3 * size + steps * (100 + size // 20)
+        return highs.getModelStatus()
+
+    def glance(self, iterations: int) -> float:
+        """The cost after a few iterations, unconfirmed."""
+        infeasible = self._run(iterations) == highspy.HighsModelStatus.kInfeasible
+        return float("inf") if infeasible else self._highs.getObjectiveValue()
+
+    def solve(self, iterations: int) -> tuple[bool, Certificate | None]:
+        """Whether it finished, and what it shows so far. A later call carries on."""
+        highs, states, status = self._highs, highspy.HighsModelStatus, self._run(iterations)
         if status == states.kInfeasible:
             _, found, ray = highs.getDualRay()
             return True, self.certify(-np.asarray(ray), False) if found else None
@@ -142,17 +189,16 @@ class Program:
 
     def certify(self, multipliers: Reals, costed: bool) -> Certificate | None:
         """Add multiples of the rows to the cost, in integers. Any multipliers give a true bound."""
-        matrix = self._matrix
+        matrix = self.matrix
         if len(multipliers) != len(matrix.bound) or not np.isfinite(multipliers).all():
             return None
         multipliers = np.where(matrix.exact, multipliers, np.maximum(multipliers, 0))
-        reach = float((np.abs(multipliers) * self._reach).sum()) + self._cost_reach * costed + 1
+        reach = self.reach(multipliers) + self._cost_reach * costed + 1
         if reach > HEADROOM:
             return None
         factor = 1 << int(HEADROOM / reach).bit_length() - 1
         whole = np.trunc(multipliers * float(factor)).astype(np.int64)
         scale = factor * costed
-        reduced = self.cost * scale
-        np.add.at(reduced, matrix.column, matrix.value * whole[matrix.row])
+        reduced = self.cost * scale + matrix.combined(whole, len(self.cost))
         least = reduced @ np.where(reduced > 0, self.lower, self.upper) - whole @ matrix.bound
         return Certificate(scale, int(least), reduced)

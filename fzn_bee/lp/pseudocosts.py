@@ -10,7 +10,7 @@ class Pseudocosts:
 
     def __init__(self, widths: Integers) -> None:
         self._gains, self._counts = np.zeros((2, len(widths))), np.zeros((2, len(widths)))
-        self._prior = 2 / np.sqrt(np.maximum(widths, 1))
+        self._prior = 2 / np.maximum(widths, 1) ** 0.25
         """An untried column is taken to be better than most, unless it has many values."""
         self._total, self._count = 1e-6, 1
 
@@ -20,9 +20,13 @@ class Pseudocosts:
         self._counts[int(up), column] += 1
         self._total, self._count = self._total + gain, self._count + 1
 
-    def choose(self, columns: Integers, parts: Reals) -> int:
-        """The place of the best of these, given the fractional part of each."""
+    def untried(self, column: int) -> bool:
+        """Whether either branch on a column is still to be noted."""
+        return not (self._counts[0, column] and self._counts[1, column])
+
+    def ranked(self, columns: Integers, parts: Reals) -> Integers:
+        """The places of these, best first, given the fractional part of each."""
         usual = self._total / self._count
-        gains = self._gains[:, columns] + 0.5 * usual * self._prior[columns]
-        down, up = gains / (self._counts[:, columns] + 0.5) + 0.02 * usual
-        return int(np.argmax(down * parts * up * (1 - parts)))
+        gains = self._gains[:, columns] + 0.2 * usual * self._prior[columns]
+        down, up = gains / (self._counts[:, columns] + 0.2) + 0.02 * usual
+        return np.argsort(-down * parts * up * (1 - parts))

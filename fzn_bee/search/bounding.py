@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fzn_bee.compiler.relaxation import Relaxation
+from fzn_bee.lp.gomory import gomory_cuts
 from fzn_bee.lp.program import Certificate, Integers, Program
 from fzn_bee.lp.subtours import subtour_cuts
 from fzn_bee.search.columns import INTEGRAL, Box, Columns
@@ -12,6 +13,9 @@ from fzn_bee.search.workbench import Pace, Workbench
 
 ROUNDS = 4
 """How often one call solves the program, each time with more of its rows."""
+
+GLANCE = 25
+"""Iterations for an estimate."""
 
 SLICE = 0.05
 """Seconds after which a long solve pauses."""
@@ -42,6 +46,7 @@ class Bounder:
         self._root: tuple[Certificate, Box] | None = None
         self._narrowed_for: int | None = None
         self._pace = Pace(300)
+        self._cutting: list[float] = []
 
     @property
     def target(self) -> int:
@@ -76,6 +81,29 @@ class Bounder:
             if not (program.add_broken() or self._cut_subtours()):
                 return verdict
         return verdict._replace(settled=False)
+
+    def cut(self, estimate: float) -> bool:
+        """Cut off the root's solution, while that pays; whether it must be solved again."""
+        program, history = self.program, self._cutting
+        history.append(estimate)
+        gap, work = self.target + 1 - estimate, program.work
+        gain = estimate - history[0]
+        paying = len(history) < 5 or estimate - history[-3] > min(0.01 * gap, 0.1 * gain) + 1e-3
+        cuts = gomory_cuts(program) if paying and len(history) < 40 else []
+        self.meter.charge(steps=(program.work - work) // 100)
+        worthless = not cuts and len(history) > 1 and gain < 0.03 * gap
+        program.drop_cuts(all_of_them=worthless)
+        if cuts:
+            program.add(cuts, cuts=True)
+        return bool(cuts)
+
+    def glance(self, box: Box) -> float:
+        """An estimate of the least cost in a box that differs little from the last."""
+        work = self.program.work
+        self.program.confine(*box)
+        cost = self.program.glance(GLANCE) * self._unit + self._constant
+        self.meter.charge(steps=100 + (self.program.work - work) // 100)
+        return min(cost, self.target + 1)
 
     def fractional(self) -> Integers:
         """The columns on which the last solution can be split."""

@@ -12,6 +12,8 @@ from fzn_bee.search.workbench import Workbench
 NODES = 60
 """A small tree is dropped after this many nodes, and two for each fractional column."""
 
+SECONDS = 0.25
+
 
 class Branching:
     """A small tree searches between the relaxation's solution and the best one, or dives."""
@@ -24,6 +26,7 @@ class Branching:
         self._small: Tree | None = None
         self._steps_left = self._debt = 0.0
         self._failures = 0
+        self._restart_at = 0.1
         self.attempts = 0
         """How many small trees have ended."""
 
@@ -35,9 +38,12 @@ class Branching:
             if self._small:
                 self._probe(self._small)
                 continue
+            if tree.spent > self._restart_at and ledger.best is not None:
+                self._restart_at = float("inf")
+                tree.restart()
             nodes = tree.nodes
             tree.step()
-            if tree.nodes > nodes and tree.spent >= self._debt:
+            if tree.nodes > nodes and not tree.cutting and tree.spent >= self._debt:
                 self._small = Tree(self.bounder, self._costs, self._neighbourhood())
                 self._steps_left = NODES + 2 * len(self.bounder.fractional())
         ledger.raise_bound(tree.bound)
@@ -48,7 +54,7 @@ class Branching:
         self._steps_left -= 1
         if self.ledger.upper < upper:
             self._failures, self._steps_left = -1, min(self._steps_left, NODES / 2)
-        if small.exhausted or self._steps_left <= 0:
+        if small.exhausted or self._steps_left <= 0 or small.spent > SECONDS + self.tree.spent / 4:
             self._failures, self.attempts = self._failures + 1, self.attempts + 1
             self._debt = self.tree.spent + small.spent * min(6, 0.3 + 0.4 * self._failures)
             self._small = None

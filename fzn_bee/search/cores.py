@@ -26,7 +26,7 @@ class Cores(Strategy):
     """Keeps the cost as `bound` plus the weights of whichever `costly` literals are true."""
 
     name = "cores"
-    proves = True
+    proves = waits = True
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench.ledger)

@@ -8,7 +8,7 @@ class Descent(Strategy):
     """Asks for a gain that doubles while it succeeds, and falls back towards 1 when it does not."""
 
     name = "descent"
-    proves = True
+    proves = waits = True
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench.ledger)

@@ -10,7 +10,7 @@ from fzn_bee.search.decisions import decision_sets, independent
 from fzn_bee.search.descent import Descent
 from fzn_bee.search.lns import AssumptionSearch
 from fzn_bee.search.rebuild import Rebuild
-from fzn_bee.search.relaxed import Relaxed, sums_dominate
+from fzn_bee.search.relaxed import Relaxed
 from fzn_bee.search.strategy import Strategy
 from fzn_bee.search.walk import Walk
 from fzn_bee.search.workbench import Workbench
@@ -33,6 +33,7 @@ def optimise(bench: Workbench, bounded: Callable[[int], Blueprint]) -> None:
     """
     ledger, meter = bench.ledger, bench.meter
     start, debts = meter.now, dict[Strategy, float]()
+    relaxed: Relaxed | None = None
     considered, next_look = None, 0.0
     preparing = 30 * len(bench.model.constraints) + 5000
     stable, next_probe = ledger.upper, float("inf")
@@ -52,14 +53,18 @@ def optimise(bench: Workbench, bounded: Callable[[int], Blueprint]) -> None:
                 bench, debts = smaller, {}
             meter.charge(steps=preparing)
             next_look = meter.now + 10 * (meter.now - before) + (meter.now - start) / 3
-        debts = debts or _strategies(bench)
+        if not debts:
+            debts = _strategies(bench)
+            relaxed = None if Relaxed.name in bench.without else Relaxed(bench)
+        if relaxed and meter.now >= relaxed.due:
+            debts[relaxed], relaxed = min(debts.values()) - 0.03, None
         strategy = min(debts, key=debts.__getitem__)
         took = strategy.run(min(0.7, 0.04 + (meter.now - start) / 20))
         if strategy.claim():
             weight = strategy.weight(max(other.rate for other in debts))
             if bench.formula.blueprint.options.workers > 1 and strategy.proves == bench.rank % 2:
                 weight *= SPECIALITY
-            if strategy.proves and strategy.idle > 0 and _improving(debts, meter.now - start):
+            if strategy.waits and strategy.idle > 0 and _improving(debts, meter.now - start):
                 weight *= UNRIPE
             debts[strategy] += took / weight
         else:
@@ -79,9 +84,6 @@ def _strategies(bench: Workbench) -> dict[Strategy, float]:
     if Cores.name not in bench.without:
         debts[Cores(bench)] = loading / 3
     debts[Descent(bench)] = loading + 0.02
-    if Relaxed.name not in bench.without:
-        relaxed = Relaxed(bench)
-        debts[relaxed] = relaxed.setup * (0.4 if sums_dominate(blueprint) else 2)
     sets = decision_sets(blueprint, bench.random, partial(independent, bench))
     walk = Walk(bench.ledger)
     if sets and AssumptionSearch.name not in bench.without:

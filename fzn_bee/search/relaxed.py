@@ -17,13 +17,13 @@ LOADING = 0.15
 
 def sums_dominate(blueprint: Blueprint) -> bool:
     """Whether long sums make most of the formula, as where a relaxation is likely to pay."""
-    assert blueprint.problem is not None and blueprint.goal is not None
+    assert blueprint.problem is not None
     sums = sum(
         template.estimate(blueprint.options)
         for template in blueprint.problem.templates
         if isinstance(template, Linear) and len(template.terms) > 2
     )
-    return 2 * sums + 200 * len(blueprint.goal.terms) > blueprint.estimate
+    return 2 * sums > blueprint.estimate
 
 
 class Relaxed(Strategy):
@@ -37,6 +37,10 @@ class Relaxed(Strategy):
         self.bench = bench
         self.setup = LOADING + 4e-5 * len(bench.formula.problem.templates)
         """About how long the first step takes."""
+        goal = bench.formula.blueprint.goal
+        assert goal is not None
+        self.due = self.setup * (4 if len(goal.parts) > 3 else 10)
+        """When to begin. The bound on a single term, such as a makespan, is seldom tight."""
         self._search: Branching | None = None
         self._history: list[tuple[float, float]] = []
 
@@ -70,15 +74,15 @@ class Relaxed(Strategy):
         """High while the relaxation is tight, or a few doublings of its time would end the tree."""
         if self._search is None:
             return 0.0
+        trial = 1 / (1 + (self.spent / (self.setup + 0.3)) ** 2)
         if not self._history:
-            return 0.05 + 0.5 / (1 + (self.spent / (self.setup + 0.2)) ** 2)
-        ledger, (began, _), (now, estimate) = self.ledger, self._history[0], self._history[-1]
+            return 0.04 + trial
+        ledger, objective = self.ledger, self.bench.formula.objective
+        assert objective is not None
+        (began, _), (now, estimate) = self._history[0], self._history[-1]
         then = next(e for when, e in reversed(self._history) if when <= (began + now) / 2)
-        gap = ledger.upper - estimate
-        if gap <= 1 + 5 * (estimate - then):
-            return 4.0
-        assert self.bench.formula.objective is not None
-        closed = max(0.0, 1 - gap / (ledger.upper - self.bench.formula.objective.floor))
-        if self._search.attempts < 2 and closed > 0.2:
-            return 4.0 / (1 + (2 * self._search.tree.spent) ** 2)
-        return 0.04 + 4 * closed**8 / (1 + self.idle)
+        gap = max(0.0, ledger.upper - 1 - estimate)
+        doublings = (gap + 1e-6) / max(estimate - then, 1e-9)
+        closed = max(0.0, 1 - gap / max(1, ledger.upper - objective.floor))
+        hope = 8 * trial * min(1.0, 2 * closed) + 3 * closed**16 / (1 + self.idle)
+        return 0.04 + max(hope, min(10.0, 40 * 0.5**doublings))

@@ -12,6 +12,9 @@ class Strategy:
     proves = False
     """Whether it can raise the bound, as well as find solutions."""
 
+    waits = False
+    """Whether it has little to offer until the solutions are nearly optimal."""
+
     def __init__(self, ledger: Ledger) -> None:
         self.ledger, self.meter = ledger, ledger.meter
         self.spent = 0.0

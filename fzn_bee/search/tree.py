@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fzn_bee.lp.program import Certificate, Integers
+from fzn_bee.lp.program import Certificate, Integers, Reals
 from fzn_bee.lp.pseudocosts import Pseudocosts
 from fzn_bee.search.bounding import Bounder
 from fzn_bee.search.columns import Box
@@ -14,6 +14,9 @@ from fzn_bee.search.columns import Box
 NAME = "relaxation"
 
 CONFLICTS = 60
+
+TRIALS = 6
+"""How many columns a node may try before it branches, if nothing is known of them yet."""
 
 ROUNDING = 0.15
 """The share of the time that may go in vain on rounding fractional solutions."""
@@ -47,6 +50,7 @@ class Tree:
         self._next: Node | None = Node(-float("inf"), self.ledger.lower)
         self.spent = self._rounding = self._propagating = 0.0
         self.nodes = 0
+        self.cutting = False
 
     @property
     def exhausted(self) -> bool:
@@ -64,6 +68,10 @@ class Tree:
         """No better solution in its box costs less."""
         nodes = (*self._open, self._next)
         return min((node.bound for node in nodes if node), default=self.ledger.upper)
+
+    def restart(self) -> None:
+        """Forget the branches, and begin again with cuts."""
+        self._open, self._next, self.cutting = [], Node(self.estimate, self.bound), True
 
     def step(self) -> None:
         """Close a node, or put it or its children back."""
@@ -99,6 +107,10 @@ class Tree:
             return
         if certificate and not node.path and self._box is None:
             bounder.take_root(certificate, box)
+            self.cutting = self.cutting and bounder.cut(estimate)
+            if self.cutting:
+                self._next = node
+                return
         splits = certificate is not None and len(fractional) > 0
         if splits and self._rounding > ROUNDING * self.spent:
             self._branch(node, fractional)
@@ -155,11 +167,23 @@ class Tree:
             self._rounding += (self.meter.now - before) * (1 if answer is None else 0.3)
         return answer
 
+    def _best(self, node: Node, fractional: Integers, values: Reals) -> int:
+        costs, program, parts = self.costs, self.bounder.program, values - np.floor(values)
+        box = program.lower, program.upper
+        for place in costs.ranked(fractional, parts)[:TRIALS]:
+            column, part = int(fractional[place]), float(parts[place])
+            for up in (False, True) if costs.untried(column) else ():
+                lower, upper = box[0].copy(), box[1].copy()
+                (lower if up else upper)[column] = floor(values[place]) + up
+                gain = max(0.0, self.bounder.glance((lower, upper)) - node.estimate)
+                costs.note(column, up, gain / (1 - part if up else part))
+        return int(costs.ranked(fractional, parts)[0])
+
     def _branch(self, node: Node, fractional: Integers) -> None:
         values = self.bounder.program.values[fractional]
         parts = values - np.floor(values)
         # Rounding up decides more than rounding down, so it reaches a solution sooner.
-        best = self.costs.choose(fractional, parts) if self._box is None else np.argmax(parts)
+        best = self._best(node, fractional, values) if self._box is None else np.argmax(parts)
         column, value, part = int(fractional[best]), floor(values[best]) + 1, float(parts[best])
         down, up = (
             Node(node.estimate, node.bound, (*node.path, (column, value, side)), moved)
