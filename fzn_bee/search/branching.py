@@ -26,7 +26,7 @@ class Branching:
         self._small: Tree | None = None
         self._steps_left = self._debt = 0.0
         self._failures = 0
-        self._restart_at = 0.1
+        self._restart_at = 0.03
         self.attempts = 0
         """How many small trees have ended."""
 

@@ -70,13 +70,17 @@ class Relaxed(Strategy):
             return None
         return Branching(self.bench, relaxation)
 
+    def weight(self, best_rate: float) -> float:
+        """It gets no credit for being young: the first bound shows what it is worth."""
+        return super().weight(best_rate) if self.rate else self.claim()
+
     def claim(self) -> float:
         """High while the relaxation is tight, or a few doublings of its time would end the tree."""
         if self._search is None:
             return 0.0
         trial = 1 / (1 + (self.spent / (self.setup + 0.3)) ** 2)
         if not self._history:
-            return 0.04 + trial
+            return 0.04 + trial / 2
         ledger, objective = self.ledger, self.bench.formula.objective
         assert objective is not None
         (began, _), (now, estimate) = self._history[0], self._history[-1]
@@ -84,5 +88,7 @@ class Relaxed(Strategy):
         gap = max(0.0, ledger.upper - 1 - estimate)
         doublings = (gap + 1e-6) / max(estimate - then, 1e-9)
         closed = max(0.0, 1 - gap / max(1, ledger.upper - objective.floor))
-        hope = 8 * trial * min(1.0, 2 * closed) + 3 * closed**16 / (1 + self.idle)
-        return 0.04 + max(hope, min(10.0, 40 * 0.5**doublings))
+        if not self._search.tree.branches:  # the relaxation misses what makes the model hard
+            closed *= 0.8
+        hope = 8 * trial * closed**4 + 3 * closed**16 / (1 + self.idle)
+        return 0.06 + max(hope, min(2 + 16 / (2 + self.spent**2), 40 * 0.5**doublings))

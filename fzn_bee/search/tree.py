@@ -49,7 +49,7 @@ class Tree:
         self._open: list[Node] = []
         self._next: Node | None = Node(-float("inf"), self.ledger.lower)
         self.spent = self._rounding = self._propagating = 0.0
-        self.nodes = 0
+        self.nodes = self.branches = 0
         self.cutting = False
 
     @property
@@ -191,3 +191,4 @@ class Tree:
         )
         self._next, later = (up, down) if part > 0.5 or self._box is not None else (down, up)
         self._keep(later)
+        self.branches += 1
