@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.constraints.linear import Linear
+from fzn_bee.core.literals import TRUE
 from fzn_bee.search.strategy import Strategy
 from fzn_bee.search.workbench import Workbench
 
@@ -21,7 +22,7 @@ def sums_dominate(blueprint: Blueprint) -> bool:
     sums = sum(
         template.estimate(blueprint.options)
         for template in blueprint.problem.templates
-        if isinstance(template, Linear) and len(template.terms) > 2
+        if isinstance(template, Linear) and len(template.terms) > 5 and template.when == TRUE
     )
     return 2 * sums > blueprint.estimate
 
