@@ -7,8 +7,9 @@ from fzn_bee.constraints.problem import Problem
 from fzn_bee.constraints.template import Template
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import FALSE, TRUE
-from fzn_bee.encoding.adders import difference_at_most
+from fzn_bee.encoding.adders import digits_equal
 from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.encoding.sink import guard_of
 from fzn_bee.lp.rows import Rows
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import interval
@@ -53,7 +54,7 @@ class OneCycle(Template):
         arcs = sum(x.size for x in self.xs)
         triangles = sum(not x.fixed for x in self.xs) ** 3 // 3
         return min(
-            triangles, options.tuning.circuit_triangles + 3 * arcs * len(self.xs).bit_length()
+            triangles, options.tuning.circuit_triangles + 2 * arcs * len(self.xs).bit_length()
         )
 
     def encode(self, enc: Encoder) -> None:
@@ -73,7 +74,7 @@ class OneCycle(Template):
                 if j != i and roots[j] != TRUE:
                     arcs[i][j] = enc.all_of(enc.eq(x, j), -roots[j])
         _eliminate(enc, arcs, enc.tuning.circuit_triangles)
-        _rank(enc, arcs)
+        _count(enc, arcs)
 
     def linearise(self, rows: Rows) -> None:
         rows.circuits.append([{j: rows.eq(x, j) for j in x.values()} for x in self.xs])
@@ -111,15 +112,22 @@ def _eliminate(enc: Encoder, arcs: Arcs, triangles: int) -> None:
                 enc.add(-entering, -literal, path)
 
 
-def _rank(enc: Encoder, arcs: Arcs) -> None:
-    """Every arc leads to a node with a larger binary number."""
-    ranks = {node: enc.many(len(arcs).bit_length()) for node in arcs}
+def _count(enc: Encoder, arcs: Arcs) -> None:
+    """Every arc adds 1 to a binary number, which has too many digits to come round again.
+
+    Unlike ranks that need only rise, these follow from the arcs by propagation.
+    """
+    width = len(arcs).bit_length()
+    numbers = {node: enc.many(width) for node in arcs}
+    for digit in next(iter(numbers.values()), ()):
+        enc.add(-digit)
     for node, targets in arcs.items():
+        following = enc.adders.plus(numbers[node], 1)[:width]
         for target, literal in targets.items():
             if target < node and node in arcs[target]:
                 enc.add(-literal, -arcs[target][node])
             if literal != FALSE:
-                difference_at_most(enc, literal, ranks[node], ranks[target], -1)
+                digits_equal(enc, guard_of(literal), following, numbers[target])
 
 
 def post_circuit(p: Problem, successors: list[Int], first: int, complete: bool) -> None:

@@ -74,10 +74,10 @@ class Bounder:
                 return verdict._replace(certificate=None, settled=finished)
             scale, least, _ = certificate
             bound = -(-least // scale) * self._unit + self._constant
+            verdict = Verdict(bound, least / scale * self._unit + self._constant, certificate)
             if not finished:
                 self._pace.adjust(meter.now - before, SLICE)
-                return Verdict(bound, settled=False)
-            verdict = Verdict(bound, least / scale * self._unit + self._constant, certificate)
+                return verdict._replace(certificate=None, settled=False)
             if not (program.add_broken() or self._cut_subtours()):
                 return verdict
         return verdict._replace(settled=False)

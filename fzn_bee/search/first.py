@@ -1,10 +1,12 @@
-"""The first solution: several engines take turns, since each is quick on other models."""
+"""The first solution: several ways of looking take turns, since each is quick on other models."""
 
 from collections.abc import Callable
 from functools import cache
 
 from fzn_bee.sat.engines import Incremental
-from fzn_bee.search.guide import preferred
+from fzn_bee.search.approach import Approach
+from fzn_bee.search.guide import preferred, tours
+from fzn_bee.search.lns import AssumptionSearch
 from fzn_bee.search.relaxed import Relaxed, sums_dominate
 from fzn_bee.search.workbench import Workbench
 
@@ -14,52 +16,91 @@ SMALL_RANGES = (1 << 4, 1 << 10, 1 << 20)
 GUIDED_CONFLICTS = 800
 """A fixed order that has found nothing by then seldom does."""
 
-
-class _Turn:
-    """An engine, opened when it is first needed, and the time put down to it."""
-
-    def __init__(self, bench: Workbench, engine: Callable[[], Incremental], debt: float) -> None:
-        self.engine, self.debt, self.pace = cache(engine), debt, bench.pace()
+Turn = Callable[[float], float | None]
+"""Works for about so many seconds. Returns the time to put down to it, or None to drop out."""
 
 
 def find_first(bench: Workbench) -> None:
     """Search until there is a solution, from here or from another worker, or there is none."""
-    ledger, meter, formula = bench.ledger, bench.meter, bench.formula
-    if _try_small_values(bench):
-        return
-    unguided = "annotation" in bench.without or bench.rank % 2
-    literals = [] if unguided else list(preferred(formula))
-    loading = 2e-6 * len(formula.clauses)
-    quick = _Turn(bench, lambda: bench.explorer, 0.0)
-    steady = _Turn(bench, lambda: bench.prover, 0.05 + loading / 2)
-    restless = _Turn(bench, lambda: bench.engine(stabilizeonly=bench.rank % 2), 1.5 + 2 * loading)
-    bench.explorer.reserve(formula.variable_count)
-    bench.explorer.steer(literals, GUIDED_CONFLICTS)
-    start, bound = meter.now, list[int]()
-    relaxed = Relaxed(bench) if formula.objective and Relaxed.name not in bench.without else None
-    while ledger.best is None and not ledger.closed:
-        if relaxed and meter.now - start > 2 * relaxed.setup + relaxed.spent * (2 + relaxed.spent):
-            if relaxed.spent or sums_dominate(formula.blueprint):
-                relaxed.run(0.1)
-            relaxed = relaxed if relaxed.available else None
-            continue
-        turn = min(quick, steady, restless, key=lambda turn: turn.debt)
-        engine = turn.engine()
-        engine.reserve(formula.variable_count)
-        engine.load()
-        before = meter.now
-        answer = bench.ask(engine, bound, turn.pace.conflicts)
-        if answer is None:
-            took = meter.now - before
-            turn.pace.adjust(took, 0.04 + min(1.0, (meter.now - start) / 15))
-            turn.debt += took * {quick: min(6, 1 + quick.debt), steady: 1, restless: 1.5}[turn]
-        elif answer:
-            bench.decode(engine)
-            guided = literals and turn is quick and engine.work()[0] < GUIDED_CONFLICTS
-            bound = _offer(bench, "annotation" if guided else "search")
-        else:
-            ledger.close()
-        ledger.exchange()
+    if not _try_small_values(bench):
+        _Search(bench).run()
+
+
+class _Search:
+    """The turn goes to whichever has the least time put down to it."""
+
+    def __init__(self, bench: Workbench) -> None:
+        self.bench, self.meter, formula = bench, bench.meter, bench.formula
+        unguided = "annotation" in bench.without or bench.rank % 2
+        self._guide = [] if unguided else list(preferred(formula))
+        self._tours = list(tours(formula, bench.random))
+        self._bound: list[int] = []
+        loading = 2e-6 * len(formula.clauses)
+        self._quick = self._asking(lambda: bench.explorer, 1)
+        steady = self._asking(lambda: bench.prover, 1)
+        restless = self._asking(lambda: bench.engine(stabilizeonly=bench.rank % 2), 1.5)
+        self._debts = {self._quick: 0.0, steady: 0.05 + loading / 2, restless: 1.5 + 2 * loading}
+        if formula.objective and Relaxed.name not in bench.without:
+            relaxed = Relaxed(bench)
+            self._debts[lambda seconds: self._relax(relaxed, seconds)] = relaxed.setup
+
+    def run(self) -> None:
+        bench, ledger, debts, start = self.bench, self.bench.ledger, self._debts, self.meter.now
+        bench.explorer.reserve(bench.formula.variable_count)
+        bench.explorer.steer(self._guide or self._tours, GUIDED_CONFLICTS)
+        while ledger.best is None and not ledger.closed:
+            turn = min(debts, key=debts.__getitem__)
+            took = turn(0.04 + min(1.0, (self.meter.now - start) / 15))
+            if took is None:
+                del debts[turn]
+            else:
+                debts[turn] += took * (min(6, 1 + debts[turn]) if turn is self._quick else 1)
+            ledger.exchange()
+
+    def _asking(self, opener: Callable[[], Incremental], price: float) -> Turn:
+        """An engine's turn. It is opened when it is first needed."""
+        bench, opened, pace = self.bench, cache(opener), self.bench.pace()
+
+        def turn(seconds: float) -> float:
+            engine = opened()
+            engine.reserve(bench.formula.variable_count)
+            engine.load()
+            before = self.meter.now
+            answer = bench.ask(engine, self._bound, pace.conflicts)
+            took = self.meter.now - before
+            if answer is None:
+                pace.adjust(took, seconds)
+                if engine is bench.explorer and self._guide and self._tours:
+                    bench.explorer.steer(self._tours, GUIDED_CONFLICTS)
+                    self._guide = []
+                    return 0.0
+            elif answer:
+                guided = engine is bench.explorer and engine.work()[0] < GUIDED_CONFLICTS
+                self._found(engine, "annotation" if guided and self._guide else "search")
+            else:
+                bench.ledger.close()
+            return price * took
+
+        return turn
+
+    def _found(self, engine: Incremental, strategy: str) -> None:
+        bench = self.bench
+        values = bench.decode(engine)
+        self._bound = _offer(bench, strategy)
+        if self._bound and AssumptionSearch.name not in bench.without:
+            approach = Approach(bench, values)
+
+            def turn(seconds: float) -> float | None:
+                before = self.meter.now
+                return 0.7 * (self.meter.now - before) if approach.step(seconds) else None
+
+            self._debts[turn] = min(self._debts.values()) + 0.02
+
+    def _relax(self, relaxed: Relaxed, seconds: float) -> float | None:
+        if not relaxed.spent and not sums_dominate(self.bench.formula.blueprint):
+            return None
+        took = relaxed.run(seconds)
+        return took * (0.5 + relaxed.spent) if relaxed.available else None
 
 
 def _offer(bench: Workbench, strategy: str) -> list[int]:

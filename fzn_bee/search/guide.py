@@ -1,8 +1,10 @@
-"""The model's search annotation and warm start, as literals for an engine to try in order."""
+"""The search annotation, the warm start and tours, as literals for an engine to try in order."""
 
 from collections.abc import Callable, Iterator
+from random import Random
 
 from fzn_bee.compiler.formula import Formula
+from fzn_bee.constraints.circuit import OneCycle
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.core.integers import Int
 from fzn_bee.model.records import Branching
@@ -18,6 +20,21 @@ def preferred(formula: Formula) -> Iterator[int]:
         yield from formula.fixing(variable, value)
     for branching in model.search:
         yield from _branch(formula, branching, [p.integer(v) for v in in_order(p, branching)])
+
+
+def tours(formula: Formula, random: Random) -> Iterator[int]:
+    """A walk through each circuit's nodes. Deciding them one by one would keep closing cycles."""
+    for template in formula.problem.templates:
+        if isinstance(template, OneCycle):
+            xs, node = template.xs, 0
+            unvisited = set(range(1, len(xs)))
+            while unvisited:
+                onward = [v for v in xs[node].values() if v in unvisited]
+                following = min(onward or unvisited, key=lambda v: xs[v].size + random.random())
+                if onward and not xs[node].fixed:
+                    yield formula.encoder.eq(xs[node], following)
+                unvisited.remove(node := following)
+    formula.encoder.flush()
 
 
 def in_order(p: Problem, branching: Branching) -> list[int]:

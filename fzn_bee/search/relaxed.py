@@ -54,7 +54,7 @@ class Relaxed(Strategy):
         self._search = self._search or self._opened()
         if self._search:
             self._search.search(seconds)
-            if (tree := self._search.tree).nodes:
+            if (tree := self._search.tree).estimate > -float("inf"):
                 self._history.append((tree.spent, tree.estimate))
 
     def _opened(self) -> "Branching | None":
@@ -89,7 +89,7 @@ class Relaxed(Strategy):
         gap = max(0.0, ledger.upper - 1 - estimate)
         doublings = (gap + 1e-6) / max(estimate - then, 1e-9)
         closed = max(0.0, 1 - gap / max(1, ledger.upper - objective.floor))
-        if not self._search.tree.branches:  # the relaxation misses what makes the model hard
+        if self._search.tree.nodes and not self._search.tree.branches:  # it misses what is hard
             closed *= 0.8
         hope = 8 * trial * closed**4 + 3 * closed**16 / (1 + self.idle)
         return 0.06 + max(hope, min(2 + 16 / (2 + self.spent**2), 40 * 0.5**doublings))

@@ -96,7 +96,7 @@ class Tree:
         fractional = bounder.fractional()
         node = node._replace(bound=max(node.bound, bound))
         if not settled and not (certificate and node.path and len(fractional)):
-            self._next = node
+            self._next = node if node.path else node._replace(estimate=max(estimate, node.estimate))
             return
         self.nodes += 1
         if node.moved and estimate > -float("inf") and self.ledger.best is not None:
