@@ -12,6 +12,7 @@ import pytest
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.compiler.pipeline import prepare
 from fzn_bee.compiler.relaxation import linearise
+from fzn_bee.lp.gomory import gomory_cuts, rounded
 from fzn_bee.lp.program import Program
 from fzn_bee.lp.rows import LARGEST, Row
 from fzn_bee.model.options import Options
@@ -117,9 +118,54 @@ def test_an_empty_box_is_certified():
     assert certificate.least > 0
 
 
-@pytest.mark.parametrize("seed", range(8))
+def random_program(rng: Random) -> tuple[Program, np.ndarray]:
+    """With all its integer points."""
+    box = {tag: (low := rng.randint(-3, 2), low + rng.randint(0, 5)) for tag in range(4)}
+    points = np.array(list(product(*[range(low, high + 1) for low, high in box.values()])))
+    planted, size, rows = points[rng.randrange(len(points))], rng.choice((9, 9, 10_000)), []
+    for exact in (rng.random() < 0.3, False, False):
+        weights = [rng.randint(-size, size) for _ in box]
+        bound = int(planted @ weights) + (0 if exact else rng.randrange(size))
+        rows.append(Row(dict(enumerate(weights)), bound, exact))
+        points = points[points @ weights == bound if exact else points @ weights <= bound]
+    program = Program([], {tag: rng.randint(-9, 9) for tag in box}, box)
+    program.add(rows)
+    program.solve(100)
+    return program, points
+
+
+def test_any_multipliers_round_to_a_cut_that_keeps_every_integer_point():
+    rng, made = Random(0), 0
+    for _ in range(200):
+        program, points = random_program(rng)
+        multipliers = [rng.choice((0, 1, 1, 1e-3, 1 - 1e-9)) * rng.uniform(-2, 2) for _ in range(3)]
+        if cut := rounded(program, np.array(multipliers)):
+            assert (points @ cut[0] <= cut[1]).all()
+            made += 1
+    assert made > 100
+
+
+def test_rounds_of_cuts_raise_the_bound_and_keep_every_integer_point():
+    rng, raised = Random(1), 0
+    for _ in range(100):
+        program, points = random_program(rng)
+        first = program.cost @ program.values
+        for _ in range(4):
+            cuts = gomory_cuts(program)
+            for terms, bound, _ in cuts:
+                assert (points[:, list(terms)] @ list(terms.values()) <= bound).all()
+            program.drop_cuts()
+            program.add(cuts, cuts=True)
+            scale, least, _ = program.solve(100)[1]
+            assert least <= scale * int((points @ program.cost).min())
+        raised += program.cost @ program.values > first + 0.01
+    assert raised > 40
+
+
+@pytest.mark.parametrize("seed", range(12))
 def test_branching_finds_the_best_load(seed, monkeypatch):
     monkeypatch.setattr("fzn_bee.search.tree.ROUNDING", -1)
+    monkeypatch.setattr("fzn_bee.search.branching.UNCUT", (-1, 0.005, 9)[seed % 3])
     model, best = knapsacks(Random(seed), 14)
     assert optimum(model) == best
 

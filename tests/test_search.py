@@ -9,17 +9,22 @@ import pytest
 from benchmarks.generated import timetable
 from fzn_bee.check.solution import violation
 from fzn_bee.compiler import budget
-from fzn_bee.compiler.pipeline import compile_model, simplified
+from fzn_bee.compiler.formula import Formula
+from fzn_bee.compiler.pipeline import compile_model, prepare, simplified
 from fzn_bee.flatzinc.reader import parse
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.options import Options, Tuning
 from fzn_bee.model.records import Model
 from fzn_bee.sat.engines import Cadical
+from fzn_bee.search.approach import Approach
 from fzn_bee.search.events import Bound, Caution, Event, Solution, Status
 from fzn_bee.search.ledger import Ledger
 from fzn_bee.search.meter import Meter
+from fzn_bee.search.schedule import Schedule
+from fzn_bee.search.strategy import Strategy
 from fzn_bee.search.supervisor import solve
 from fzn_bee.search.walk import STUCK_ROUNDS, Walk
+from fzn_bee.search.workbench import Workbench
 from fzn_bee.search.worker import run
 from tests.fuzzing.printing import model_of
 
@@ -144,6 +149,58 @@ def test_a_walk_leaves_the_best_solution_and_returns_for_a_better_one():
     ledger.offer([4], "descent")
     walk.begin_round()
     assert walk.values == [4]
+
+
+def test_a_large_circuit_gets_a_tour_without_a_search():
+    xs = tuple(range(90))
+    model = model_of([((1, 90),)] * 90, [("bee_circuit", xs, 1)])
+    log = Log(steps=1)
+    assert run(model, Options(), log) is Status.SATISFIED
+    assert not violation(model, log.of(Solution)[0].values)
+
+
+def test_a_solution_outside_the_objectives_domain_is_improved_into_it_unreported():
+    model = assignment(8)
+    optimum = searched(model)[1].of(Solution)[-1].objective
+    objective = model.variables[8]._replace(domain=((0, optimum + 10),))
+    model, log = model._replace(variables=(*model.variables[:8], objective)), Log()
+    formula = Formula(prepare(model, Options(), searching=True))
+    bench = Workbench(formula, Ledger(model, log, Meter(None)), Random(0), 0)
+    assert bench.ask(bench.explorer, [], 1000)
+    approach = Approach(bench, values := bench.decode(bench.explorer))
+    assert values[8] > optimum + 10
+    for _ in range(100):
+        if bench.ledger.best is None:
+            approach.step(0.01)
+    (solution,) = log.of(Solution)
+    assert not violation(model, solution.values)
+
+
+def test_a_strategy_that_becomes_promising_does_not_wait_out_its_old_weight():
+    class Idle(Strategy):
+        worth, turns = 1.0, 0
+
+        def step(self, seconds):
+            self.turns += 1
+            self.meter.charge(steps=int(1e6 * seconds))
+
+        def claim(self):
+            return self.worth
+
+        def weight(self, best_rate):
+            return self.worth
+
+    ledger, schedule = Ledger(assignment(2), Log(), Meter(None)), Schedule(None)
+    steady, late = Idle(ledger), Idle(ledger)
+    late.worth = 0.001
+    schedule.admit(steady, 0)
+    schedule.expect(late, 1)
+    for turn in range(60):
+        if turn == 20:
+            assert late.turns == 1
+            late.worth = 3
+        schedule.take_turn(0.1, 0)
+    assert 29 <= late.turns <= 32
 
 
 def test_a_seed_repeats_a_run_and_another_seed_does_not():

@@ -13,9 +13,8 @@ PRECISION = 1 << 20
 
 LARGEST_COEFFICIENT = 100_000
 
-TRIED = 30
-
-KEPT = 15
+TRIED, KEPT = 30, 15
+"""Cuts in one round."""
 
 DEPTH = 1e-3
 """A cut must pass at least this far from the solution that it removes."""
@@ -58,7 +57,8 @@ def rounded(program: Program, multipliers: Reals) -> tuple[Integers, int] | None
 
     def floor_of(numbers: Integers) -> Integers:
         over = np.maximum(numbers % unit - rest, 0)
-        return PRECISION * (numbers // unit) + over * PRECISION // (unit - rest)
+        parts: Integers = over * PRECISION // (unit - rest)
+        return PRECISION * (numbers // unit) + parts
 
     slacks = np.where(matrix.exact, 0, floor_of(whole))
     taken = matrix.combined(slacks, len(lower))

@@ -86,7 +86,7 @@ class Program:
         """Roughly, the entries that have been visited."""
         self._magnitude = np.maximum(1, np.maximum(self.upper, -self.lower)).astype(np.float64)
         self._cost_reach = float((np.abs(self.cost) * self._magnitude).sum())
-        self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._highs = highs = highspy.Highs()
         for name, setting in SETTINGS.items():
             highs.setOptionValue(name, setting)
         highs.addVars(len(box), self.lower.astype(np.float64), self.upper.astype(np.float64))
@@ -161,7 +161,7 @@ class Program:
             len(changed), changed.astype(np.int32), lower[changed] * 1.0, upper[changed] * 1.0
         )
 
-    def _run(self, iterations: int) -> highspy.HighsModelStatus:
+    def _run(self, iterations: int) -> object:
         highs, size = self._highs, len(self.matrix.value) + len(self.cost)
         highs.setOptionValue("simplex_iteration_limit", iterations)
         highs.run()
@@ -172,7 +172,7 @@ class Program:
     def glance(self, iterations: int) -> float:
         """The cost after a few iterations, unconfirmed."""
         infeasible = self._run(iterations) == highspy.HighsModelStatus.kInfeasible
-        return float("inf") if infeasible else self._highs.getObjectiveValue()
+        return float("inf") if infeasible else float(self._highs.getObjectiveValue())
 
     def solve(self, iterations: int) -> tuple[bool, Certificate | None]:
         """Whether it finished, and what it shows so far. A later call carries on."""

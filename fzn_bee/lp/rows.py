@@ -171,7 +171,7 @@ class Rows:
         """Order literals cut the domain into bands, and direct ones take values out of those."""
         starts, named = [x.lo, *sorted(order), x.hi + 1], sorted(direct)
         gates = [TRUE, *[order[value] for value in starts[1:-1]], FALSE]
-        floor: list[Term] = [(value, literal) for value, literal in direct.items()]
+        floor: list[Term] = list(direct.items())
         ceiling, tight = list(floor), True
         for i in range(len(starts) - 1):
             inside = named[bisect_left(named, starts[i]) : bisect_left(named, starts[i + 1])]

@@ -13,6 +13,10 @@ NODES = 60
 """A small tree is dropped after this many nodes, and two for each fractional column."""
 
 SECONDS = 0.25
+"""Or after this long, and a quarter of the main tree's time."""
+
+UNCUT = 0.03
+"""Seconds before the main tree begins again with cuts. Many end sooner."""
 
 
 class Branching:
@@ -26,7 +30,7 @@ class Branching:
         self._small: Tree | None = None
         self._steps_left = self._debt = 0.0
         self._failures = 0
-        self._restart_at = 0.03
+        self._restart_at = UNCUT
         self.attempts = 0
         """How many small trees have ended."""
 

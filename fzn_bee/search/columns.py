@@ -31,7 +31,7 @@ class Columns:
         }
         self.known = self._literal != 0
         """Whether the formula has each column."""
-        steps = [(i, 1, int(self._literal[i])) for i in np.flatnonzero(self.known)]
+        steps = [(i, 1, int(self._literal[i])) for i in np.flatnonzero(self.known).tolist()]
         for i, root in self._roots.items():
             self.known[i] = True
             steps += [(i, value, literal) for value, literal in enc.coded[root].order.items()]

@@ -1,6 +1,6 @@
 """Improving a first solution: the strategies take turns, by what has been paying."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 
 from fzn_bee.compiler.blueprint import Blueprint
@@ -11,18 +11,13 @@ from fzn_bee.search.descent import Descent
 from fzn_bee.search.lns import AssumptionSearch
 from fzn_bee.search.rebuild import Rebuild
 from fzn_bee.search.relaxed import Relaxed
+from fzn_bee.search.schedule import Schedule
 from fzn_bee.search.strategy import Strategy
 from fzn_bee.search.walk import Walk
 from fzn_bee.search.workbench import Workbench
 
 SHRINKING = "shrinking"
 """The name, for `--without`, of compiling again under a better bound."""
-
-UNRIPE = 0.4
-"""The factor on a prover's share of the effort while no proof is near."""
-
-SPECIALITY = 4
-"""In a portfolio, odd ranks favour proving by this factor, and even ones neighbourhoods."""
 
 
 def optimise(bench: Workbench, bounded: Callable[[int], Blueprint]) -> None:
@@ -32,13 +27,13 @@ def optimise(bench: Workbench, bounded: Callable[[int], Blueprint]) -> None:
     a smaller formula, or, once the best cost has stood for a while, refute any better one.
     """
     ledger, meter = bench.ledger, bench.meter
-    start, debts = meter.now, dict[Strategy, float]()
-    relaxed: Relaxed | None = None
+    start = meter.now
+    schedule: Schedule | None = None
     considered, next_look = None, 0.0
     preparing = 30 * len(bench.model.constraints) + 5000
     stable, next_probe = ledger.upper, float("inf")
     while not ledger.closed:
-        if ledger.upper < stable or not debts:
+        if ledger.upper < stable or schedule is None:
             stable = ledger.upper
             next_probe = meter.now + 1e-5 * preparing + (meter.now - start) / 4
         if meter.now >= next_probe and _recompiles(bench):
@@ -50,35 +45,16 @@ def optimise(bench: Workbench, bounded: Callable[[int], Blueprint]) -> None:
         if meter.now >= next_look and _worth_a_look(bench, considered):
             before, considered = meter.now, ledger.upper
             if smaller := _shrunk(bench, bounded(ledger.upper)):
-                bench, debts = smaller, {}
+                bench, schedule = smaller, None
             meter.charge(steps=preparing)
             next_look = meter.now + 10 * (meter.now - before) + (meter.now - start) / 3
-        if not debts:
-            debts = _strategies(bench)
-            relaxed = None if Relaxed.name in bench.without else Relaxed(bench)
-        if relaxed and meter.now >= relaxed.due:
-            debts[relaxed], relaxed = min(debts.values()) - 0.03, None
-        strategy = min(debts, key=debts.__getitem__)
-        took = strategy.run(min(0.7, 0.04 + (meter.now - start) / 20))
-        if strategy.claim():
-            weight = strategy.weight(max(other.rate for other in debts))
-            if bench.formula.blueprint.options.workers > 1 and strategy.proves == bench.rank % 2:
-                weight *= SPECIALITY
-            if strategy.waits and strategy.idle > 0 and _improving(debts, meter.now - start):
-                weight *= UNRIPE
-            debts[strategy] += took / weight
-        else:
-            del debts[strategy]
+        schedule = schedule or _schedule(bench)
+        schedule.take_turn(min(0.7, 0.04 + (meter.now - start) / 20), meter.now - start)
         ledger.exchange()
 
 
-def _improving(strategies: Iterable[Strategy], elapsed: float) -> bool:
-    """Whether neighbourhoods have lately found better solutions, so that no proof is near."""
-    return any(not s.proves and s.idle < 0.1 * elapsed and s.rate for s in strategies)
-
-
-def _strategies(bench: Workbench) -> dict[Strategy, float]:
-    """Those that `--without` leaves, each with its debt. Descent stays: only it is complete."""
+def _schedule(bench: Workbench) -> Schedule:
+    """The strategies that `--without` leaves. Descent stays: only it is sure to end."""
     blueprint, debts = bench.formula.blueprint, dict[Strategy, float]()
     loading = 5e-7 * len(bench.formula.clauses) * ("prover" not in vars(bench))
     if Cores.name not in bench.without:
@@ -90,9 +66,14 @@ def _strategies(bench: Workbench) -> dict[Strategy, float]:
         debts[AssumptionSearch(bench, walk, sets)] = 0.02
     if sets and Rebuild.name not in bench.without:
         debts[Rebuild(blueprint, walk, sets, bench.random)] = 0.03
-    for strategy in debts:
+    schedule = Schedule(bench.rank % 2 == 1 if blueprint.options.workers > 1 else None)
+    for strategy, debt in debts.items():
         strategy.patience += 1e-6 * len(bench.formula.clauses)
-    return debts
+        schedule.admit(strategy, debt)
+    if Relaxed.name not in bench.without:
+        relaxed = Relaxed(bench)
+        schedule.expect(relaxed, bench.meter.now + relaxed.delay())
+    return schedule
 
 
 def _recompiles(bench: Workbench) -> bool:
@@ -101,7 +82,7 @@ def _recompiles(bench: Workbench) -> bool:
 
 
 def _worth_a_look(bench: Workbench, considered: int | None) -> bool:
-    """Whether the formula is sizeable, and the range of costs has lost a third since the last look."""
+    """Whether the formula is sizeable, and the costs' range lost a third since the last look."""
     formula, upper = bench.formula, bench.ledger.upper
     assert formula.objective is not None and formula.blueprint.goal is not None
     floor, ceiling = formula.objective.floor, formula.objective.ceiling

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 LOADING = 0.15
 """Seconds that importing NumPy and HiGHS takes. Most searches end without them."""
 
+WIDEST = 200_000
+"""A tree with more open nodes is given up, since they would fill the memory in a long run."""
+
 
 def sums_dominate(blueprint: Blueprint) -> bool:
     """Whether long sums make most of the formula, as where a relaxation is likely to pay."""
@@ -38,10 +41,6 @@ class Relaxed(Strategy):
         self.bench = bench
         self.setup = LOADING + 4e-5 * len(bench.formula.problem.templates)
         """About how long the first step takes."""
-        goal = bench.formula.blueprint.goal
-        assert goal is not None
-        self.due = self.setup * (4 if len(goal.parts) > 3 else 10)
-        """When to begin. The bound on a single term, such as a makespan, is seldom tight."""
         self._search: Branching | None = None
         self._history: list[tuple[float, float]] = []
 
@@ -49,6 +48,14 @@ class Relaxed(Strategy):
     def available(self) -> bool:
         """Whether a step has made the relaxation."""
         return self._search is not None
+
+    def delay(self) -> float:
+        """Seconds to leave to the others first. A bound on one term, as a makespan, is loose."""
+        blueprint = self.bench.formula.blueprint
+        assert blueprint.goal is not None
+        if sums_dominate(blueprint):
+            return 1.5 * self.setup
+        return self.setup * (4 if len(blueprint.goal.parts) > 3 else 10)
 
     def step(self, seconds: float) -> None:
         self._search = self._search or self._opened()
@@ -72,16 +79,16 @@ class Relaxed(Strategy):
         return Branching(self.bench, relaxation)
 
     def weight(self, best_rate: float) -> float:
-        """It gets no credit for being young: the first bound shows what it is worth."""
-        return super().weight(best_rate) if self.rate else self.claim()
+        """Early gains come easily to any strategy, so its own count only with a good bound."""
+        return min(12.0, self.claim() * (1 + 4 * self.rate / (best_rate or 1)))
 
     def claim(self) -> float:
         """High while the relaxation is tight, or a few doublings of its time would end the tree."""
-        if self._search is None:
+        if self._search is None or self._search.tree.width > WIDEST:
             return 0.0
         trial = 1 / (1 + (self.spent / (self.setup + 0.3)) ** 2)
-        if not self._history:
-            return 0.04 + trial / 2
+        if len(self._history) < 2:
+            return 0.04 + trial
         ledger, objective = self.ledger, self.bench.formula.objective
         assert objective is not None
         (began, _), (now, estimate) = self._history[0], self._history[-1]
@@ -92,4 +99,6 @@ class Relaxed(Strategy):
         if self._search.tree.nodes and not self._search.tree.branches:  # it misses what is hard
             closed *= 0.8
         hope = 8 * trial * closed**4 + 3 * closed**16 / (1 + self.idle)
+        if not self._search.attempts and estimate > then:  # it has yet to dive for a solution
+            hope = max(hope, 2 / (1 + self.spent**2))
         return 0.06 + max(hope, min(2 + 16 / (2 + self.spent**2), 40 * 0.5**doublings))

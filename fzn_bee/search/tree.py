@@ -51,11 +51,17 @@ class Tree:
         self.spent = self._rounding = self._propagating = 0.0
         self.nodes = self.branches = 0
         self.cutting = False
+        """Whether the root is still being cut."""
 
     @property
     def exhausted(self) -> bool:
         """Whether its box has no better solution."""
         return self._next is None and not self._open
+
+    @property
+    def width(self) -> int:
+        """How many nodes wait."""
+        return len(self._open)
 
     @property
     def estimate(self) -> float:
@@ -112,14 +118,14 @@ class Tree:
                 self._next = node
                 return
         splits = certificate is not None and len(fractional) > 0
-        if splits and self._rounding > ROUNDING * self.spent:
-            self._branch(node, fractional)
-        elif (answer := self._round(node, certificate, box)) is None and splits:
+        rounds = not splits or self._rounding <= ROUNDING * self.spent
+        answer = self._round(node, certificate, box) if rounds else None
+        if answer:
+            self._next = node
+        elif answer is None and splits:
             self._branch(node, fractional)
         elif answer is None:
             self._keep(node._replace(visits=node.visits + 1))
-        elif answer:
-            self._next = node
 
     def _assumptions(self, node: Node) -> list[int]:
         columns = self.bounder.columns
@@ -168,6 +174,7 @@ class Tree:
         return answer
 
     def _best(self, node: Node, fractional: Integers, values: Reals) -> int:
+        """The place of the column to branch on."""
         costs, program, parts = self.costs, self.bounder.program, values - np.floor(values)
         box = program.lower, program.upper
         for place in costs.ranked(fractional, parts)[:TRIALS]:

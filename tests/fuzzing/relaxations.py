@@ -31,11 +31,15 @@ def probe_relaxation(model: Model, options: Options, solutions: Sequence[Sequenc
     ledger = Ledger(model, Mock(), Meter(None))
     ranked = sorted(solutions, key=ledger.cost)
     best = ledger.cost(ranked[0])
+    ledger.best = ranked[-1]
     ledger.upper = rng.choice((best, ledger.cost(ranked[-1]))) + 1
     if ledger.upper > formula.objective.ceiling + 1:
         return True
     bench = Workbench(formula, ledger, rng, 0)
-    with patch("fzn_bee.search.tree.ROUNDING", rng.choice((-1, -1, 0.3))):
+    with (
+        patch("fzn_bee.search.tree.ROUNDING", rng.choice((-1, -1, 0.3))),
+        patch("fzn_bee.search.branching.UNCUT", rng.choice((-1, 0.003))),
+    ):
         search = Branching(bench, relaxation)
         for _ in range(STEPS):
             search.search(0.002)
