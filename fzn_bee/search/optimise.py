@@ -82,7 +82,7 @@ def _recompiles(bench: Workbench) -> bool:
 
 
 def _worth_a_look(bench: Workbench, considered: int | None) -> bool:
-    """Whether the formula is sizeable, and the costs' range lost a third since the last look."""
+    """Whether the formula is sizeable, and the range of costs has halved since the last look."""
     formula, upper = bench.formula, bench.ledger.upper
     assert formula.objective is not None and formula.blueprint.goal is not None
     floor, ceiling = formula.objective.floor, formula.objective.ceiling
@@ -90,7 +90,7 @@ def _worth_a_look(bench: Workbench, considered: int | None) -> bool:
         return False
     widest = max((abs(c) * (x.hi - x.lo) for c, x in formula.blueprint.goal.terms), default=0)
     span = min(widest, (ceiling if considered is None else considered) - floor)
-    tightens = 3 * (upper - floor) <= 2 * span
+    tightens = 2 * (upper - floor) <= span
     return tightens and (formula.blueprint.estimate > 30_000 or _wide(formula.blueprint) > 0)
 
 
@@ -104,7 +104,7 @@ def _shrunk(bench: Workbench, blueprint: Blueprint) -> Workbench | None:
     """A new workbench, if its formula is so much better that it pays to forget what was learnt."""
     old = bench.formula.blueprint
     if blueprint.goal is None or (
-        5 * blueprint.estimate > 3 * old.estimate and 2 * _wide(blueprint) >= _wide(old)
+        2 * blueprint.estimate > old.estimate and 2 * _wide(blueprint) >= _wide(old)
     ):
         return None
     formula = Formula(blueprint)
