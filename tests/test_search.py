@@ -23,7 +23,7 @@ from fzn_bee.search.meter import Meter
 from fzn_bee.search.schedule import Schedule
 from fzn_bee.search.strategy import Strategy
 from fzn_bee.search.supervisor import solve
-from fzn_bee.search.walk import STUCK_ROUNDS, Walk
+from fzn_bee.search.walk import Walk
 from fzn_bee.search.workbench import Workbench
 from fzn_bee.search.worker import run
 from tests.fuzzing.printing import model_of
@@ -135,20 +135,16 @@ def test_a_tight_budget_does_not_make_the_formula_larger():
     assert len(compile_model(model, tight).clauses) <= len(compile_model(model, roomy).clauses)
 
 
-def test_a_walk_leaves_the_best_solution_and_returns_for_a_better_one():
-    ledger = Ledger(model_of([((0, 9),)], [], objective=0), Log(), Meter(None))
-    ledger.offer([5], "search")
+def test_a_walk_drifts_among_equal_solutions_and_follows_a_better_one():
+    ledger = Ledger(model_of([((0, 9),)] * 2, [], objective=0), Log(), Meter(None))
+    ledger.offer([5, 0], "search")
     walk = Walk(ledger)
-    for _ in range(STUCK_ROUNDS + 1):
-        assert not walk.stuck
-        walk.begin_round()
-    assert walk.stuck
-    walk.move([8], "neighbourhoods")
+    walk.move([5, 1], "neighbourhoods")
     walk.begin_round()
-    assert (walk.values, ledger.best, walk.stuck) == ([8], [5], False)
-    ledger.offer([4], "descent")
+    assert (walk.values, ledger.best, walk.failures) == ([5, 1], [5, 0], 1)
+    ledger.offer([4, 0], "descent")
     walk.begin_round()
-    assert walk.values == [4]
+    assert (walk.values, walk.failures) == ([4, 0], 0)
 
 
 def test_a_large_circuit_gets_a_tour_without_a_search():

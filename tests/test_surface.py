@@ -6,6 +6,7 @@ from pathlib import Path
 import fzn_bee
 from fzn_bee.cli.flags import FLAGS
 from fzn_bee.cli.main import COMMANDS
+from fzn_bee.model.options import TECHNIQUES
 
 ROOT = Path(__file__).parents[1]
 
@@ -39,6 +40,13 @@ def test_the_flags():
         *("--cubes", "--split", "--cluster", "--checkpoint"),
         "--dimacs",
     }
+
+
+def test_the_names_that_without_takes():
+    assert TECHNIQUES == (
+        *("annotation", "cores", "jumps", "neighbourhoods", "recompiling", "relaxation"),
+        "shrinking",
+    )
 
 
 def test_the_manual_lists_every_flag():

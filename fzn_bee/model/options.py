@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 TECHNIQUES = (
     "annotation", "cores", "jumps", "neighbourhoods", "recompiling", "relaxation", "shrinking",
 )  # fmt: skip
-"""The names that `Options.without` takes."""
+"""The names that `Options.without` takes. "jumps" names nothing, and stays for old scripts."""
 
 
 class Tuning(NamedTuple):

@@ -1,7 +1,6 @@
 """Large neighbourhood search by assumptions."""
 
 from collections.abc import Iterable, Sequence
-from itertools import chain
 from typing import Literal
 
 from fzn_bee.core.literals import TRUE
@@ -17,9 +16,6 @@ Grip = Literal["value", "order", "near"]
 
 Kept = dict[int, int]
 """Literals to assume, each with a decision that it holds."""
-
-JUMPS = "jumps"
-"""The name, for `--without`, of leaving a local optimum for a worse solution."""
 
 FEWEST_CONFLICTS = 100
 
@@ -43,7 +39,7 @@ class AssumptionSearch(Strategy):
 
     def __init__(self, bench: Workbench, walk: Walk, sets: list[Neighbourhoods]) -> None:
         super().__init__(bench.ledger)
-        self.walk, self._worst = walk, walk.cost
+        self.walk = walk
         self.bench, self.random, self.enc = bench, bench.random, bench.formula.encoder
         self.all = whole = sets[0]
         deciding = {
@@ -73,7 +69,6 @@ class AssumptionSearch(Strategy):
         """How long a call should take: a few times as long as finding any solution must."""
         self._phases: list[int] = []
         self.steering = Steering(bench)
-        self._next_jump = 0.0
 
     def _holding(self, variable: int) -> list[int]:
         if variable not in self._held:
@@ -107,14 +102,9 @@ class AssumptionSearch(Strategy):
 
     def step(self, seconds: float) -> None:
         stop, walk = self.meter.now + seconds, self.walk
-        if not self.spent:  # no jump goes past what the objective's first encoding serves
-            self._worst = self.ledger.upper
         while not self.ledger.closed and self.meter.now < stop:
             walk.begin_round()
             self._catch_up()
-            if walk.stuck and self.meter.now >= self._next_jump and JUMPS not in self.bench.without:
-                self._jump()
-                continue
             move, before, cost = pick(self.moves, self.random), self.meter.now, walk.cost
             style = pick(self.steering.styles, self.random)
             self._round(move, style)
@@ -143,25 +133,6 @@ class AssumptionSearch(Strategy):
         if walk.cost == cost and walk.failures > 3 and self.random.random() < 0.5:
             self._drift(switch, move.hoods.variables[self.random.choice(sorted(free))], conflicts)
         self.bench.explorer.add((-switch,))
-
-    def _jump(self) -> None:
-        """Give many decisions random values, as far as a much looser bound on the cost allows."""
-        random, hoods, start = self.random, self.all, self.meter.now
-        upper = self.ledger.upper
-        if self.walk.cost > upper and self.ledger.best is not None:
-            self.walk.move(self.ledger.best, self.name)
-            if random.random() < 0.3:
-                return
-            self._catch_up()
-        share = random.choice((0.2, 0.4, 0.7, 1.0))
-        free = hoods.select(random.choice(list(hoods.selectors)), share, self.current)
-        held = [variable for i, variable in enumerate(hoods.variables) if i not in free]
-        switch = self._switch(chain.from_iterable(map(self._holding, held)))
-        self.steering.scatter([hoods.roots[i] for i in sorted(free)])
-        ceiling = upper + (self._worst - upper) // random.choice((1, 3, 8))
-        self._step_to([switch, *self.bench.at_most(ceiling)], 3 * int(self._conflicts))
-        self.bench.explorer.add((-switch,))
-        self._next_jump = self.meter.now + 4 * (self.meter.now - start)
 
     def _step_to(self, assumptions: list[int], conflicts: int) -> bool | None:
         """Move to a solution under these assumptions, if one is found."""

@@ -2,7 +2,6 @@
 
 from itertools import chain
 
-from fzn_bee.core.integers import Int
 from fzn_bee.search.bandit import Arm
 from fzn_bee.search.guide import lowering, preferred
 from fzn_bee.search.workbench import Workbench
@@ -27,15 +26,6 @@ class Steering:
         self._cheap = bench.cheap_literals()
         self._annotated = [] if "annotation" in bench.without else list(preferred(formula))
         self.styles = [Arm("near"), Arm("greedy"), *[Arm("annotation")] * bool(self._annotated)]
-
-    def scatter(self, roots: list[Int]) -> None:
-        """Steer the next question towards random values of these."""
-        formula, random = self.bench.formula, self.bench.random
-        literals: list[int] = []
-        for root in random.sample(roots, len(roots)):
-            literals += formula.holding(root, root.at_or_above(random.randint(root.lo, root.hi)))
-        self.bench.explorer.reserve(formula.variable_count)
-        self.bench.explorer.steer(literals, CONFLICTS)
 
     def apply(self, style: Arm, current: list[int]) -> None:
         """Steer the next question, given the literals of the current solution."""

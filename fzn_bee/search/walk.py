@@ -1,45 +1,30 @@
-"""The solution around which neighbourhoods are searched: mostly the best, sometimes a worse."""
+"""The solution around which neighbourhoods are searched: the best, or another of its cost."""
 
 from collections.abc import Sequence
 
 from fzn_bee.search.ledger import Ledger
 
-STUCK_ROUNDS = 40
-"""A walk is stuck after this many rounds in vain, and as many as it took to get where it is."""
-
 
 class Walk:
-    """Follows the best solution, except after a jump out of a local optimum."""
+    """Follows the best solution, and drifts among its equals."""
 
     def __init__(self, ledger: Ledger) -> None:
         self.ledger = ledger
         self.values: Sequence[int] = ledger.best or ()
-        self.cost = self._record = ledger.upper
-        self._rounds = self._improved_at = 0
+        self.cost = ledger.upper
+        self.failures = 0
+        """Rounds since the cost last fell."""
 
     def begin_round(self) -> None:
-        """Go to the best solution, if it is new."""
-        self._rounds += 1
-        if self.ledger.upper < self._record and self.ledger.best is not None:
+        """Go to the best solution, if it is better."""
+        self.failures += 1
+        if self.ledger.upper < self.cost and self.ledger.best is not None:
             self.move(self.ledger.best, "")
 
     def move(self, values: Sequence[int], strategy: str) -> None:
-        """Go to a solution, and offer it to the ledger."""
+        """Go to a solution that is no worse, and offer it to the ledger."""
         cost = self.ledger.cost(values)
-        if cost > self.cost:
-            self._rounds = 0
-        if cost != self.cost:
-            self._improved_at = self._rounds
+        if cost < self.cost:
+            self.failures = 0
         self.ledger.offer(values, strategy)
-        self.values, self.cost, self._record = values, cost, self.ledger.upper
-
-    @property
-    def failures(self) -> int:
-        """Rounds since the cost last changed."""
-        return self._rounds - self._improved_at
-
-    @property
-    def stuck(self) -> bool:
-        """Whether to jump. A local optimum that is not the best is left sooner."""
-        patience = max(STUCK_ROUNDS, self._improved_at)
-        return self.failures > (patience if self.cost == self._record else patience // 2)
+        self.values, self.cost = values, cost

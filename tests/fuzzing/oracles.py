@@ -91,7 +91,6 @@ def _other_turns(rng: Random) -> Iterator[None]:
         patch.object(Descent, "weight", lambda own, rate: descent_share * weight(own, rate)),
         patch("fzn_bee.search.plain.SLICE", CONFLICTS),
         patch("fzn_bee.search.cores.QUICK_CONFLICTS", rng.choice((1, CONFLICTS))),
-        patch("fzn_bee.search.walk.STUCK_ROUNDS", rng.choice((0, 3))),
     ):
         yield
 
