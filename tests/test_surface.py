@@ -43,10 +43,10 @@ def test_the_flags():
 
 
 def test_the_names_that_without_takes():
-    assert TECHNIQUES == (
+    assert (
         *("annotation", "cores", "jumps", "neighbourhoods", "recompiling", "relaxation"),
         "shrinking",
-    )
+    ) == TECHNIQUES
 
 
 def test_the_manual_lists_every_flag():
