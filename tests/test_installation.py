@@ -64,6 +64,13 @@ def test_the_doctor_says_where_to_get_minizinc(command, tmp_path):
     assert "minizinc.org" in done.stdout
 
 
+def test_the_doctor_finds_a_broken_highs(command, tmp_path):
+    (tmp_path / "highspy.py").write_text("raise ImportError('undefined symbol')")
+    done = command("fzn-bee", "doctor", env={**os.environ, "PYTHONPATH": str(tmp_path)})
+    assert done.returncode == 1
+    assert "HiGHS does not load, so proofs are slower: ImportError: undefined symbol" in done.stdout
+
+
 def test_registering_where_nothing_can_be_written(command):
     done = command("fzn-bee", "register", "--dir", QUEENS)
     assert (done.returncode, done.stderr.count("\n")) == (1, 1)

@@ -73,11 +73,21 @@ def _findings(folder: Path) -> Iterator[Finding]:
             yield Finding("absent", f"{flags} is optional and does not run", remedy)
         else:
             yield Finding("FAULT", f"{flags} fails: {trouble}", _REINSTALL)
+    yield _relaxation()
     yield (finding := _version())
     if finding.verdict == "ok":
         yield (finding := _registration(expected))
     if finding.verdict == "ok":
         yield _solving(folder)
+
+
+def _relaxation() -> Finding:
+    """A search goes on without HiGHS and says nothing, so solving a model would not show this."""
+    done = _run([sys.executable, "-P", "-c", "import fzn_bee.lp.program"])
+    if done.returncode:
+        cause = (done.stderr.strip() or "it crashes").splitlines()[-1]
+        return Finding("FAULT", f"HiGHS does not load, so proofs are slower: {cause}", _REINSTALL)
+    return Finding("ok", "HiGHS loads, for the linear relaxation")
 
 
 def _version() -> Finding:
