@@ -1,6 +1,9 @@
 """Solves instances, times them and checks the answers."""
 
+import gc
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from pysat.process import Processor
@@ -52,6 +55,17 @@ def size_only(instance: Instance) -> Run:
     return Run(statistics["satClauses"], statistics["satVariables"], None)
 
 
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """One pass over the other experiments' models can take longer than the run that is timed."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+@_without_collector()
 def solve_outside(instance: Instance, limit: float, *, preprocess: bool, **options: Any) -> Run:
     """Compile, perhaps preprocess, and hand the clauses to CaDiCaL with its default settings."""
     started = clock()
