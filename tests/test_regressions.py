@@ -2,7 +2,7 @@
 
 import pytest
 
-from fzn_bee.model.options import Options
+from fzn_bee.model.options import Options, Tuning
 from fzn_bee.search.events import Status
 from fzn_bee.search.worker import run
 from tests.fuzzing.cases import Case
@@ -79,6 +79,27 @@ CASES = {
         ),
         Options(solutions=None),
     ),
+    **{
+        f"a huge base that is its own power, by exponents {exponents}": Case(
+            model_of(
+                [((1178660097896364511, 1178660097896364512),), exponents, ((2**60, 2**63 - 1),)],
+                [("int_pow", 0, 1, 2), ("int_pow", 0, 1, 0)],
+            ),
+            Options(simplify="none", solutions=None),
+        )
+        for exponents in (((1, 1), (3, 3)), ((2**61, 2**61 + 4),), ((1, 70),))
+    },
+    **{
+        f"powers up to {limit}, with tables of {values} values": Case(
+            model_of(
+                [((-70, 70),), ((-1, 7),), ((-limit, -limit // 3), (limit // 3, limit))],
+                [("int_pow", 0, 1, 2)],
+            ),
+            Options(solutions=None, tuning=Tuning(order_values=values)),
+        )
+        for limit in (4095, 4096, 65**3, 66**5)
+        for values in (0, 5000)
+    },
     "an objective whose terms cancel": Case(
         model_of(
             [((0, 5),), ((0, 5),), ((0, 10),), ((-10, 10),)],

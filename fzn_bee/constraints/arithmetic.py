@@ -19,7 +19,7 @@ from fzn_bee.model.options import Options
 from fzn_bee.model.records import domain_of, interval
 
 FEW_PAIRS = 64
-"""So few divisions of large numbers are listed: a SAT solver is slow to undo a long product."""
+"""So few pairs of large operands are listed: a SAT solver is slow to undo a long product."""
 
 
 def _tabulate(p: Problem, x: Int, function: Callable[[int], int | None], result: Int) -> bool:
@@ -28,6 +28,25 @@ def _tabulate(p: Problem, x: Int, function: Callable[[int], int | None], result:
         return False
     table = {value: image for value in x.values() if (image := function(value)) is not None}
     post_lookup(p, x, table, result)
+    return True
+
+
+def _tabulate_pairs(
+    p: Problem, x: Int, y: Int, function: Callable[[int, int], int | None], result: Int
+) -> bool:
+    """Post a function of two integers as tables, if one is fixed, or both have few values."""
+    if y.fixed and _tabulate(p, x, lambda value: function(value, y.lo), result):
+        return True
+    if x.fixed and _tabulate(p, y, lambda value: function(x.lo, value), result):
+        return True
+    if x.size * y.size > FEW_PAIRS or all(max(z.hi, -z.lo) <= FEW_PAIRS**2 for z in (x, result)):
+        return False
+    pairs = [(u, v) for u in x.values() for v in y.values()]
+    table = {i: image for i, pair in enumerate(pairs) if (image := function(*pair)) is not None}
+    index = p.new_int(interval(0, len(pairs) - 1))
+    post_lookup(p, index, table, result)
+    for side, operand in enumerate((x, y)):
+        post_lookup(p, index, {i: pairs[i][side] for i in table}, operand)
     return True
 
 
@@ -183,25 +202,14 @@ class Division(Template):
         quotient = _quotient(dividend, divisor)
         return dividend - quotient * divisor if self.modulo else quotient
 
-    def _by_constant(self, p: Problem, divisor: int) -> Int:
-        table = {value: self._apply(value, divisor) for value in self.x.values()}
-        result = p.new_int(domain_of(list(table.values())))
-        post_lookup(p, self.x, table, result)
-        return result
-
     def decompose(self, p: Problem) -> None:
         x, y, result = self.x, self.y, self.result
         self.alive = False
         p.remove(y, 0)
-        if y.fixed and _tabulate(p, x, lambda value: self._apply(value, y.lo), result):
-            return
-        if x.fixed and _tabulate(p, y, lambda value: self._apply(x.lo, value), result):
-            return
         if x.identity == y.identity:
             p.unify(result, p.constant(self._apply(1, 1)))
             return
-        if x.size * y.size <= FEW_PAIRS and max(x.hi, -x.lo) > FEW_PAIRS**2:
-            post_element(p, y, {v: self._by_constant(p, v) for v in y.values()}, result)
+        if _tabulate_pairs(p, x, y, self._apply, result):
             return
         quotient = p.new_int(interval(*self._quotients())) if self.modulo else result
         remainder = result if self.modulo else p.new_int(interval(*self._remainders()))
@@ -247,17 +255,16 @@ class Power(Template):
         x, y, result = self.x, self.y, self.result
         self.alive = False
         limit = max(1, result.hi, -result.lo)
-        if y.fixed and _tabulate(p, x, lambda value: _power(value, y.lo, limit), result):
+        if _tabulate_pairs(p, x, y, lambda u, v: _power(u, v, limit), result):
             return
-        if x.fixed and _tabulate(p, y, lambda value: _power(x.lo, value, limit), result):
-            return
-        # One factor for each unit of the exponent. Beyond `steps`, and below 0, only the
-        # bases -1, 0 and 1 can give anything but 0, and only the exponent's parity matters.
-        steps, one = max(0, min(y.hi, limit.bit_length())), p.constant(1)
-        power = one
-        for step in range(steps):
-            power = product(p, power, choose(p, p.ge(y, step + 1), x, one))
-            p.between(power, -limit, limit)
+        # Beyond `steps`, and below 0, only the bases -1, 0 and 1 can give anything but 0, and only
+        # the exponent's parity matters.
+        steps, zero, one = limit.bit_length(), p.constant(0), p.constant(1)
+        for exponent in range(steps + 1):
+            if exponent in y:
+                chosen = p.eq(y, exponent)
+                base = x if y.fixed or exponent < 2 else choose(p, chosen, x, zero)
+                p.post(Equal([(1, _raised(p, base, exponent, limit)), (-1, result)], 0, chosen))
         negative, beyond = p.le(y, -1), p.ge(y, steps + 1)
         if negative != FALSE or beyond != FALSE:
             large = any_of(p, (p.le(x, -2), p.ge(x, 2)))
@@ -267,6 +274,23 @@ class Power(Template):
             half = p.new_int(interval(y.lo // 2, y.hi // 2))
             p.unify(y, total(p, [(2, half), (1, parity)]))
             unit = choose(p, any_of(p, (p.ge(parity, 1), p.eq(x, 0))), x, one)
-            extreme = choose(p, large, p.constant(0), unit)
-            power = choose(p, any_of(p, (negative, beyond)), extreme, power)
-        p.unify(power, result)
+            extreme = choose(p, large, zero, unit)
+            p.post(Equal([(1, extreme), (-1, result)], 0, any_of(p, (negative, beyond))))
+
+
+def _raised(p: Problem, base: Int, exponent: int, limit: int) -> Int:
+    """A fixed power of the base. It may confine the base to where that is within the limit."""
+    if exponent < 2:
+        return base if exponent else p.constant(1)
+    root = (1 << -(-limit.bit_length() // exponent)) - 1
+    p.between(base, -root, root)
+    if base.size <= max(FEW_PAIRS, p.options.tuning.order_values):
+        table = {value: value**exponent for value in base.values()}
+        power = p.new_int(domain_of(list(table.values())))
+        post_lookup(p, base, table, power)
+    else:
+        half = _raised(p, base, exponent // 2, limit)
+        power = product(p, half, half)
+        power = product(p, power, base) if exponent % 2 else power
+    p.between(power, -limit, limit)
+    return power
