@@ -276,6 +276,54 @@ def test_a_model_too_large_to_encode_is_improved_in_slices():
     assert "only parts of it are searched" in log.of(Caution)[0].message
 
 
+def loose_horizon(seed: int) -> tuple[Model, int]:
+    """Tasks on two machines, with far too much time allowed, and the least makespan."""
+    lengths = Random(seed).choices((1, 2, 3), k=10)
+    starts, end, one, two, _ = tuple(range(10)), *range(10, 14)
+    model = model_of(
+        [((0, 4000),)] * 11 + [1, 2, 3],
+        [
+            ("bee_cumulative", starts, tuple(end + n for n in lengths), (one,) * 10, two),
+            *(("int_lin_le", (1, -1), (i, end), -n) for i, n in enumerate(lengths)),
+        ],
+        objective=end,
+    )
+    loads = {sum(map(mul, lengths, picks)) for picks in product((0, 1), repeat=10)}
+    return model, min(max(load, sum(lengths) - load) for load in loads)
+
+
+@pytest.mark.usefixtures("little_memory")
+@pytest.mark.parametrize("engine", ["cadical", "kissat"])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_large_model_is_searched_whole_once_a_bound_makes_it_small(seed, engine):
+    model, least = loose_horizon(seed)
+    status, log = searched(model, engine=engine)
+    solutions = log.of(Solution)
+    assert (status, solutions[0].strategy) == (Status.COMPLETE, "dive")
+    assert solutions[-1].objective == least
+    assert not log.of(Caution)
+
+
+@pytest.mark.usefixtures("little_memory")
+def test_without_shrinking_a_large_model_stays_in_slices():
+    log = Log(steps=1)
+    with pytest.raises(StoppedError):
+        run(loose_horizon(0)[0], Options(without=frozenset({"shrinking"})), log)
+    assert "only parts of it are searched" in log.of(Caution)[0].message
+
+
+@pytest.mark.parametrize("machines", [1, 12])
+def test_pairs_of_tasks_that_machines_share_are_estimated_once(machines):
+    starts, length, one = tuple(range(12)), 12, 13
+    uses = [tuple(range(14 + 12 * m, 26 + 12 * m)) for m in range(machines)]
+    model = model_of(
+        [((0, 50_000),)] * 12 + [700, 1] + [((0, 1),)] * (12 * machines),
+        [("bee_cumulative", starts, (length,) * 12, on, one) for on in uses],
+    )
+    blueprint = prepare(model, Options())
+    assert 0.5 < blueprint.estimate / len(Formula(blueprint).clauses) < 2
+
+
 @pytest.mark.usefixtures("little_memory")
 @pytest.mark.parametrize(
     "options", [{"max_clauses": 2000}, {"all_optimal": True}, {"without": {"recompiling"}}]

@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Sequence
 
+from fzn_bee.constraints.cumulative import introduce_resources
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.constraints.template import Template
 from fzn_bee.model.errors import TooLargeError
@@ -46,6 +47,7 @@ def fit(p: Problem) -> tuple[Options, int]:
     target = min(options.tuning.comfortable_clauses, clause_limit(options))
     if options.time_limit is not None:
         target = min(target, int(CLAUSES_PER_SECOND * max(options.time_limit, 5)))
+    introduce_resources(p.templates)
     costs = [template.estimate(options) for template in p.templates]
     best = tried = options, sum(costs) + _literal_clauses(p, options)
     if best[1] <= target:

@@ -37,6 +37,11 @@ class Goal(NamedTuple):
     """The cost unfolded as far as it goes, for finding cores and costly places."""
     parts_constant: int
 
+    @property
+    def widest(self) -> int:
+        """The range of the widest term. A bound that leaves a wider range narrows no term."""
+        return max((abs(c) * (x.hi - x.lo) for c, x in self.terms), default=0)
+
 
 def unfold(p: Problem, model: Model, uses: Callable[[int], int], searching: bool) -> Goal | None:
     """Substitute the sums that exist only to define the objective."""

@@ -1,7 +1,7 @@
 """Resources: cumulative, and disjunctive as its special case."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from itertools import accumulate, combinations
 from typing import NamedTuple
 
@@ -34,6 +34,11 @@ class Task(NamedTuple):
     demand: Int
     end: Int
 
+    @property
+    def interval(self) -> Hashable:
+        """Equal for tasks that are known to run at the same times."""
+        return self.start.identity, self.end.identity
+
 
 def profile(tasks: Sequence[Task]) -> tuple[list[int], list[int]]:
     """The times at which the certain use changes, and the use from each of them on."""
@@ -49,12 +54,14 @@ def profile(tasks: Sequence[Task]) -> tuple[list[int], list[int]]:
 class Cumulative(Template):
     """At no time do the running tasks demand more than `capacity`."""
 
-    __slots__ = ("capacity", "tasks")
+    __slots__ = ("capacity", "resources", "tasks")
     costly = True
 
     def __init__(self, tasks: list[Task], capacity: Int) -> None:
         super().__init__()
         self.tasks, self.capacity = tasks, capacity
+        self.resources: dict[Hashable, int] = {}
+        """For a task's interval, a bit for each resource that it is on."""
 
     def integers(self) -> Sequence[Int]:
         return [self.capacity, *(x for task in self.tasks for x in task)]
@@ -150,37 +157,49 @@ class Cumulative(Template):
         plan = sums.plan_shapes(options, tuple(sorted(terms)), capacity.hi, excess, 1)
         return plan.clauses + len(tasks)
 
-    def _costs(self, options: Options) -> tuple[int | None, int]:
-        """The clauses of the time form, if it is possible, and of the task form."""
+    def _task_clauses(self, options: Options) -> tuple[int, int]:
+        """Those of the task form alone, and when other resources pay their part of shared pairs."""
         tasks, limit = self.tasks, options.tuning.order_values
         picks = tasks[:: -(-len(tasks) // SAMPLES)]
-        by_task = 0
+        alone = shared = 0
         for task in picks:
             near = [other for other in tasks if other is not task and _can_meet(task, other)]
+            own = self.resources.get(task.interval, 0)
             for other in near:
                 few, many = sorted((task.start.size, other.start.size))
-                by_task += few if many <= limit or few == 1 else 7 * many.bit_length()
-        by_task = by_task * len(tasks) // len(picks)
-        if not self._exclusive():
-            by_task = 2 * by_task + len(tasks) * self._sum_clauses(options, near)
-        if any(x.size > limit for x in self.integers()):
-            return None, by_task
+                cost = few if many <= limit or few == 1 else 7 * many.bit_length()
+                sharers = (own & self.resources.get(other.interval, 0)).bit_count()
+                alone += cost
+                shared += 1 + (cost - 1) // max(1, sharers)
+        alone, shared = (cost * len(tasks) // len(picks) for cost in (alone, shared))
+        if self._exclusive():
+            return alone, shared
+        loads = len(tasks) * self._sum_clauses(options, near)
+        return 2 * alone + loads, 2 * shared + loads
+
+    def _time_clauses(self, options: Options) -> int | None:
+        """Those of the time form, if it is possible."""
+        tasks, tuning = self.tasks, options.tuning
+        if not tuning.schedule_clauses or any(
+            x.size > tuning.order_values for x in self.integers()
+        ):
+            return None
         low, high = min(task.start.lo for task in tasks), max(task.start.hi for task in tasks)
         points = min(high - low + 1, sum(task.start.size for task in tasks))
         times = [low + (high - low) * (2 * i + 1) // (2 * SAMPLES) for i in range(SAMPLES)]
         by_time = sum(self._sum_clauses(options, self._able_at(time)) for time in times)
-        return by_time * points // SAMPLES, by_task
+        return by_time * points // SAMPLES
 
     def _by_time(self, options: Options) -> tuple[bool, int]:
         """Whether to use the time form, and the clauses of the form chosen."""
-        by_time, by_task = self._costs(options)
-        if by_time is None or not options.tuning.schedule_clauses:
-            return False, by_task
+        by_time, (by_task, shared) = self._time_clauses(options), self._task_clauses(options)
+        if by_time is None:
+            return False, shared
         if self._exclusive():
             timed = PAIR_PREFERENCE * by_time < by_task
         else:
             timed = by_time <= max(by_task, min(3 * by_task, options.tuning.schedule_clauses))
-        return timed, by_time if timed else by_task
+        return timed, by_time if timed else shared
 
     def _able_at(self, time: int) -> list[Task]:
         return [task for task in self.tasks if task.start.lo <= time < task.end.hi]
@@ -231,6 +250,15 @@ class Cumulative(Template):
             else:
                 parts = [(w, enc.all_of(on, d)) for on, x in others for w, d in enc.weighted(1, x)]
                 sums.weighted_at_most(enc, lasts, parts + enc.weighted(-1, capacity), 0)
+
+
+def introduce_resources(templates: Sequence[Template]) -> None:
+    """Tell each resource which others its tasks are on: they order a pair of tasks only once."""
+    resources: dict[Hashable, int] = {}
+    for number, resource in enumerate(t for t in templates if isinstance(t, Cumulative)):
+        resource.resources = resources
+        for task in resource.tasks:
+            resources[task.interval] = resources.get(task.interval, 0) | 1 << number
 
 
 def _can_meet(first: Task, second: Task) -> bool:

@@ -88,8 +88,9 @@ def _worth_a_look(bench: Workbench, considered: int | None) -> bool:
     floor, ceiling = formula.objective.floor, formula.objective.ceiling
     if not _recompiles(bench):
         return False
-    widest = max((abs(c) * (x.hi - x.lo) for c, x in formula.blueprint.goal.terms), default=0)
-    span = min(widest, (ceiling if considered is None else considered) - floor)
+    span = min(
+        formula.blueprint.goal.widest, (ceiling if considered is None else considered) - floor
+    )
     tightens = 2 * (upper - floor) <= span
     return tightens and (formula.blueprint.estimate > 30_000 or _wide(formula.blueprint) > 0)
 

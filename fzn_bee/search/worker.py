@@ -3,11 +3,10 @@
 from functools import partial
 from random import Random
 
-from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.formula import Formula
-from fzn_bee.compiler.pipeline import prepare
+from fzn_bee.compiler.pipeline import prepare, prepare_bounded
 from fzn_bee.model.options import Options
-from fzn_bee.model.records import INFINITY, Model, Restrictions
+from fzn_bee.model.records import Model, Restrictions
 from fzn_bee.sat.engines import Engine, open_engine
 from fzn_bee.search import large, plain, ranges
 from fzn_bee.search.events import Link, Phase, Statistics, Status
@@ -36,11 +35,12 @@ def run(
     if blueprint.goal:
         ledger.raise_bound(blueprint.goal.cost.lo)
     if large.is_large(blueprint, options):
-        if large.search_in_slices(blueprint, options, limits, ledger, random):
+        whole = large.search_in_slices(blueprint, options, limits, ledger, random)
+        if whole is None:
             ledger.flush()
             proved = ledger.closed and ledger.reports_bounds
             return Status.COMPLETE if proved else Status.SATISFIED
-        blueprint = prepare(model, options, limits, searching)
+        blueprint = whole
     formula = Formula(blueprint)
     link.emit(Statistics(formula.statistics()))
     if formula.refuted:
@@ -48,21 +48,15 @@ def run(
     link.emit(Phase("searching"))
     if searching:
         bench = Workbench(formula, ledger, random, rank)
-        find_first(bench)
+        if ledger.best is None:
+            find_first(bench)
         if formula.objective and not ledger.closed:
             link.emit(Phase("improving"))
-            optimise(bench, partial(_bounded, model, options, limits))
+            optimise(bench, partial(prepare_bounded, model, options, limits))
     else:
         plain.bisect(formula, _engine(formula, options), ledger)
     ledger.flush()
     return _conclude(formula, options, ledger)
-
-
-def _bounded(model: Model, options: Options, limits: Restrictions, cost: int) -> Blueprint:
-    assert model.objective is not None
-    low, high = limits.get(model.objective, (-INFINITY, INFINITY))
-    bounds = (-cost, high) if model.maximize else (low, cost)
-    return prepare(model, options, {**limits, model.objective: bounds}, searching=True)
 
 
 def _engine(formula: Formula, options: Options) -> Engine:
