@@ -3,7 +3,7 @@
 from itertools import chain
 
 from fzn_bee.search.bandit import Arm
-from fzn_bee.search.guide import lowering, preferred
+from fzn_bee.search.guide import lowering
 from fzn_bee.search.workbench import Workbench
 
 STEPS = 24
@@ -14,7 +14,7 @@ CONFLICTS = 30
 
 
 class Steering:
-    """Styles: stay near the current solution, lower the cost's terms, or follow the annotation."""
+    """Styles: stay near the current solution, or lower the cost's terms."""
 
     def __init__(self, bench: Workbench) -> None:
         self.bench, formula = bench, bench.formula
@@ -24,8 +24,7 @@ class Steering:
             literals = [literal for _, literal in lowering(formula, x.view(coefficient, 0))]
             self._terms.append((abs(coefficient), literals[:: len(literals) // STEPS + 1]))
         self._cheap = bench.cheap_literals()
-        self._annotated = [] if "annotation" in bench.without else list(preferred(formula))
-        self.styles = [Arm("near"), Arm("greedy"), *[Arm("annotation")] * bool(self._annotated)]
+        self.styles = [Arm("near"), Arm("greedy")]
 
     def apply(self, style: Arm, current: list[int]) -> None:
         """Steer the next question, given the literals of the current solution."""
@@ -35,6 +34,4 @@ class Steering:
         if style.name == "greedy":
             terms = sorted(self._terms, key=lambda term: -min(term[0], 1 << 60) * random.random())
             engine.steer(list(chain.from_iterable(literals for _, literals in terms)), CONFLICTS)
-        elif style.name == "annotation":
-            engine.steer(self._annotated, CONFLICTS)
         self.bench.meter.charge(steps=len(current) // 20 + len(self._terms))
