@@ -312,6 +312,23 @@ def test_without_shrinking_a_large_model_stays_in_slices():
     assert "only parts of it are searched" in log.of(Caution)[0].message
 
 
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("without", [frozenset(), frozenset({"shrinking"})])
+def test_a_bound_that_narrows_wide_integers_gives_a_new_formula(monkeypatch, seed, without):
+    model, least = loose_horizon(seed)
+    spans = []
+
+    def recorded(blueprint):
+        spans.append(blueprint.goal.widest)
+        return Formula(blueprint)
+
+    monkeypatch.setattr("fzn_bee.search.optimise.Formula", recorded)
+    status, log = searched(model, without=without, tuning=Tuning(order_values=100))
+    assert (status, log.of(Solution)[-1].objective) == (Status.COMPLETE, least)
+    assert bool(spans) != bool(without)
+    assert all(span < 100 for span in spans)
+
+
 @pytest.mark.parametrize("machines", [1, 12])
 def test_pairs_of_tasks_that_machines_share_are_estimated_once(machines):
     starts, length, one = tuple(range(12)), 12, 13

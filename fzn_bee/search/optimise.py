@@ -19,6 +19,12 @@ from fzn_bee.search.workbench import Workbench
 SHRINKING = "shrinking"
 """The name, for `--without`, of compiling again under a better bound."""
 
+SIZEABLE = 200_000
+"""With fewer clauses, only narrower integers are worth another compilation."""
+
+SMALLER = 4
+"""A formula must be this many times smaller to make up for the loss of what was learnt."""
+
 
 def optimise(bench: Workbench, bounded: Callable[[int], Blueprint]) -> None:
     """Search until the best solution is proved optimal.
@@ -92,7 +98,7 @@ def _worth_a_look(bench: Workbench, considered: int | None) -> bool:
         formula.blueprint.goal.widest, (ceiling if considered is None else considered) - floor
     )
     tightens = 2 * (upper - floor) <= span
-    return tightens and (formula.blueprint.estimate > 30_000 or _wide(formula.blueprint) > 0)
+    return tightens and (formula.blueprint.estimate > SIZEABLE or _wide(formula.blueprint) > 0)
 
 
 def _wide(blueprint: Blueprint) -> int:
@@ -105,7 +111,7 @@ def _shrunk(bench: Workbench, blueprint: Blueprint) -> Workbench | None:
     """A new workbench, if its formula is so much better that it pays to forget what was learnt."""
     old = bench.formula.blueprint
     if blueprint.goal is None or (
-        2 * blueprint.estimate > old.estimate and 2 * _wide(blueprint) >= _wide(old)
+        SMALLER * blueprint.estimate > old.estimate and 2 * _wide(blueprint) >= _wide(old)
     ):
         return None
     formula = Formula(blueprint)
