@@ -15,10 +15,10 @@ from benchmarks.tables import Tables
 from fzn_bee.api.builder import Builder
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model, interval
-from fzn_bee.search.cubes.pool import Pool, Work
-from fzn_bee.search.cubes.run import open_pool, solve_in_cubes
+from fzn_bee.processes.jobs import Returned
+from fzn_bee.runs.cubes.pool import Pool, Work
+from fzn_bee.runs.cubes.run import open_pool, solve_in_cubes
 from fzn_bee.search.events import Finished, Status
-from fzn_bee.search.jobs import Returned
 
 LEAST_SECONDS = 30
 LEAST_SPEED_UP = 1.6

@@ -3,8 +3,8 @@
 import pytest
 
 from fzn_bee.model.options import Options, Tuning
+from fzn_bee.search.driver import run
 from fzn_bee.search.events import Status
-from fzn_bee.search.worker import run
 from tests.fuzzing.cases import Case
 from tests.fuzzing.oracles import Recorder, judge
 from tests.fuzzing.printing import model_of

@@ -14,8 +14,8 @@ from fzn_bee.api.results import Cnf, Result, Solution
 from fzn_bee.api.templates import TEMPLATES, post
 from fzn_bee.model import records
 from fzn_bee.model.options import Options
+from fzn_bee.runs.diagnosis.follow_up import conflict_statistics, with_conflict
 from fzn_bee.search import events
-from fzn_bee.search.diagnosis import conflict_statistics, with_conflict
 from fzn_bee.search.events import Status
 
 
@@ -149,9 +149,9 @@ _CUT_SHORT = (Status.SATISFIED, Status.UNKNOWN)
 
 def _search(model: records.Model, options: Options, core: bool = False) -> Iterator[events.Event]:
     """The supervisor's events, with its cautions turned into warnings."""
-    from fzn_bee.search.supervisor import solve
+    from fzn_bee.runs.portfolio import solve
 
-    import_module("fzn_bee.search.worker")  # Once here, or every search's worker would do it.
+    import_module("fzn_bee.search.driver")  # Once here, or every search's worker would do it.
     for event in with_conflict(solve(model, options), model, options, core):
         if isinstance(event, events.Caution):
             warnings.warn(event.message, stacklevel=4)

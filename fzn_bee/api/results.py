@@ -95,7 +95,7 @@ class Cnf:
 
     def decode(self, literals: Iterable[int]) -> Solution:
         """The solution that a SAT solver's true literals stand for. Others count as false."""
-        from fzn_bee.search.dimacs import checked_values
+        from fzn_bee.runs.dimacs import checked_values
 
         values = checked_values(self._model, self._formula, literals)
         if values is None:

@@ -11,9 +11,9 @@ from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.model.errors import BeeError
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model, Variable
-from fzn_bee.search.dimacs import write
+from fzn_bee.processes.workers import run_job
+from fzn_bee.runs.dimacs import write
 from fzn_bee.search.events import Event, Link, Statistics
-from fzn_bee.search.workers import run_job
 
 HEADER = "bumblebee-map 1\n"
 MOST_VALUES = 100_000

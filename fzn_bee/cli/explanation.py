@@ -9,9 +9,9 @@ from fzn_bee.model.options import Options
 from fzn_bee.model.origins import Names, Origin, identify, name_of, origin_of
 from fzn_bee.model.records import Constraint, Model
 from fzn_bee.model.sizes import Representation, Sizes
+from fzn_bee.processes.jobs import LostError
+from fzn_bee.processes.workers import run_job
 from fzn_bee.search.events import Caution, Event, Explanation, Link, Phase
-from fzn_bee.search.jobs import LostError
-from fzn_bee.search.workers import run_job
 
 _ROWS = 15
 

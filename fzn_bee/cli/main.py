@@ -59,7 +59,7 @@ def _solve(words: list[str]) -> int:
 
 def _decode(new_parser: Callable[..., Parser], words: list[str]) -> int:
     """Turn a SAT solver's answer to a --dimacs formula into the model's solution."""
-    from fzn_bee.search.dimacs import decode
+    from fzn_bee.runs.dimacs import decode
 
     parser = new_parser(flag for flag in FLAGS if flag.key not in _NOT_FOR_DECODE)
     parser.add_argument("file", metavar="FILE", help="The model, with the flags that --dimacs had")

@@ -9,7 +9,7 @@ from typing import Protocol
 from fzn_bee.cli.progress import READING, Progress, tell
 from fzn_bee.model.errors import BeeError
 from fzn_bee.model.records import Model
-from fzn_bee.search.diagnosis import conflict_statistics
+from fzn_bee.runs.diagnosis.follow_up import conflict_statistics
 from fzn_bee.search.events import (
     Bound,
     Caution,

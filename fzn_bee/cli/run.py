@@ -14,9 +14,9 @@ from fzn_bee.cli.report import Report, Writer
 from fzn_bee.cli.watch import Stopped, Watch
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model
-from fzn_bee.search.diagnosis import Events, time_left, with_conflict, with_proof
-from fzn_bee.search.jobs import as_bee_error
-from fzn_bee.search.supervisor import solve
+from fzn_bee.processes.jobs import as_bee_error
+from fzn_bee.runs.diagnosis.follow_up import Events, time_left, with_conflict, with_proof
+from fzn_bee.runs.portfolio import solve
 
 Search = Callable[[Model, Options, argparse.Namespace], Events]
 
@@ -30,7 +30,7 @@ def chosen_search(model: Model, options: Options, arguments: argparse.Namespace)
         yield from explain(model, options)
         options = options._replace(time_limit=time_left(options, started))
     if arguments.dimacs:
-        from fzn_bee.search.dimacs import export
+        from fzn_bee.runs.dimacs import export
 
         yield from export(model, options, arguments.dimacs)
         return

@@ -65,4 +65,6 @@ class Options(NamedTuple):
     """The address of a Dask scheduler."""
     checkpoint: str | None = None
     """A file in which to keep the progress, and from which to resume."""
+    encoding: Literal["auto", "eager", "lazy"] = "auto"
+    """Whether integer constraints become clauses before the search, or propagators."""
     tuning: Tuning = Tuning()

@@ -1,1 +1,1 @@
-"""Finding solutions. Everything here yields events and prints nothing."""
+"""The search of one worker."""

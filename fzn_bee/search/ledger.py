@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from fzn_bee.check.solution import Checker
 from fzn_bee.model.records import INFINITY, Model
+from fzn_bee.processes.jobs import InternalError
 from fzn_bee.search.events import Bound, Link, Solution
-from fzn_bee.search.jobs import InternalError
 from fzn_bee.search.meter import Meter
 
 REPORT_SPACING = 2e-5

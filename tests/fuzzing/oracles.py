@@ -14,9 +14,9 @@ from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model, Restrictions
 from fzn_bee.sat.engines import Cadical
 from fzn_bee.search.descent import Descent
+from fzn_bee.search.driver import run
 from fzn_bee.search.events import Bound, Event, Solution, Status
 from fzn_bee.search.meter import Meter
-from fzn_bee.search.worker import run
 from tests.fuzzing.brute_force import UndecidedError, all_solutions
 from tests.fuzzing.cases import Case
 from tests.fuzzing.relaxations import probe_relaxation

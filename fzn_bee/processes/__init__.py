@@ -1,0 +1,1 @@
+"""Jobs in processes that can be killed at any moment. They know nothing of solving."""

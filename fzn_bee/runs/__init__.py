@@ -1,0 +1,1 @@
+"""A whole run, as the parent process sees it. It yields events and prints nothing."""

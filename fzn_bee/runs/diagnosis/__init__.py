@@ -1,0 +1,1 @@
+"""Work that accounts for an answer: conflicts and proofs."""
