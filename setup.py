@@ -9,8 +9,7 @@ from setuptools import Extension, find_packages, setup
 NATIVE = "fzn_bee.native"
 NATIVE_IN_C = """\
 from cython cimport ccall, cclass, cfunc, compiled, declare, final, inline
-ctypedef bint bool
-ctypedef long long i64
+from cython cimport bint as bool, longlong as i64
 ctypedef long long[::1] Words
 ctypedef double[::1] Reals
 """
