@@ -8,13 +8,14 @@ from fzn_bee.compiler.pipeline import prepare, prepare_bounded
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model, Restrictions
 from fzn_bee.sat.engines import Engine, open_engine
-from fzn_bee.search import large, plain, ranges
+from fzn_bee.search import plain, ranges
 from fzn_bee.search.events import Link, Phase, Statistics, Status
-from fzn_bee.search.first import find_first
-from fzn_bee.search.ledger import Ledger
-from fzn_bee.search.meter import Meter
-from fzn_bee.search.optimise import optimise
-from fzn_bee.search.workbench import Workbench
+from fzn_bee.search.state.clock import Meter
+from fzn_bee.search.state.incumbent import Ledger
+from fzn_bee.search.state.oracle import Workbench
+from fzn_bee.search.strategies import large
+from fzn_bee.search.strategies.first import find_first
+from fzn_bee.search.strategies.optimise import optimise
 
 
 def run(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.core.literals import FALSE
 from fzn_bee.sat.engines import Engine
-from fzn_bee.search.ledger import Ledger
+from fzn_bee.search.state.incumbent import Ledger
 
 SLICE = 20_000
 """Conflicts between looks at the link."""

@@ -5,8 +5,8 @@ from fzn_bee.compiler.unbounded import Assumed, inner_half
 from fzn_bee.model.records import Model, Restrictions
 from fzn_bee.sat.engines import Engine
 from fzn_bee.search.events import Caution, Event, Statistics
-from fzn_bee.search.ledger import Ledger
 from fzn_bee.search.plain import next_solution
+from fzn_bee.search.state.incumbent import Ledger
 
 NAMES_SHOWN = 5
 

@@ -13,10 +13,10 @@ from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model, Restrictions
 from fzn_bee.sat.engines import Cadical
-from fzn_bee.search.descent import Descent
 from fzn_bee.search.driver import run
 from fzn_bee.search.events import Bound, Event, Solution, Status
-from fzn_bee.search.meter import Meter
+from fzn_bee.search.state.clock import Meter
+from fzn_bee.search.strategies.descent import Descent
 from tests.fuzzing.brute_force import UndecidedError, all_solutions
 from tests.fuzzing.cases import Case
 from tests.fuzzing.relaxations import probe_relaxation
@@ -90,7 +90,7 @@ def _other_turns(rng: Random) -> Iterator[None]:
         patch.object(Meter, "now", property(lambda meter: haste * now(meter))),
         patch.object(Descent, "weight", lambda own, rate: descent_share * weight(own, rate)),
         patch("fzn_bee.search.plain.SLICE", CONFLICTS),
-        patch("fzn_bee.search.cores.QUICK_CONFLICTS", rng.choice((1, CONFLICTS))),
+        patch("fzn_bee.search.strategies.cores.QUICK_CONFLICTS", rng.choice((1, CONFLICTS))),
     ):
         yield
 
@@ -214,7 +214,7 @@ def _survive_search(model: Model, options: Options, planted: Sequence[int]) -> N
     statuses = [_search(model, *how) for how in zip((bounded, plain), links, strict=False)]
     if model.objective is not None:
         links.append(Recorder(PLANTED_STEPS // 4))
-        with patch("fzn_bee.search.large.is_large", return_value=True):
+        with patch("fzn_bee.search.strategies.large.is_large", return_value=True):
             statuses.append(_search(model, bounded, links[-1]))
     assert Status.UNSATISFIABLE not in statuses, "falsely unsatisfiable"
     known = [planted, *(solution.values for link in links for solution in link.solutions)]

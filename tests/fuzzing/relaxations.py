@@ -10,10 +10,10 @@ from fzn_bee.compiler.relaxation import Relaxation, linearise
 from fzn_bee.lp.program import Program
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model
-from fzn_bee.search.branching import Branching
-from fzn_bee.search.ledger import Ledger
-from fzn_bee.search.meter import Meter
-from fzn_bee.search.workbench import Workbench
+from fzn_bee.search.state.clock import Meter
+from fzn_bee.search.state.incumbent import Ledger
+from fzn_bee.search.state.oracle import Workbench
+from fzn_bee.search.strategies.relaxation.branching import Branching
 
 STEPS = 20
 
@@ -37,8 +37,8 @@ def probe_relaxation(model: Model, options: Options, solutions: Sequence[Sequenc
         return True
     bench = Workbench(formula, ledger, rng, 0)
     with (
-        patch("fzn_bee.search.tree.ROUNDING", rng.choice((-1, -1, 0.3))),
-        patch("fzn_bee.search.branching.UNCUT", rng.choice((-1, 0.003))),
+        patch("fzn_bee.search.strategies.relaxation.tree.ROUNDING", rng.choice((-1, -1, 0.3))),
+        patch("fzn_bee.search.strategies.relaxation.branching.UNCUT", rng.choice((-1, 0.003))),
     ):
         search = Branching(bench, relaxation)
         for _ in range(STEPS):

@@ -18,11 +18,11 @@ from fzn_bee.lp.rows import LARGEST, Row
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model
 from fzn_bee.model.signatures import SIGNATURES
-from fzn_bee.search.first import find_first
-from fzn_bee.search.ledger import Ledger
-from fzn_bee.search.meter import Meter
-from fzn_bee.search.relaxed import Relaxed
-from fzn_bee.search.workbench import Workbench
+from fzn_bee.search.state.clock import Meter
+from fzn_bee.search.state.incumbent import Ledger
+from fzn_bee.search.state.oracle import Workbench
+from fzn_bee.search.strategies.first import find_first
+from fzn_bee.search.strategies.relaxation.relaxed import Relaxed
 from tests.fuzzing.brute_force import all_solutions
 from tests.fuzzing.cases import SMALL, tiny_case
 from tests.fuzzing.motifs import MOTIFS
@@ -164,8 +164,10 @@ def test_rounds_of_cuts_raise_the_bound_and_keep_every_integer_point():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_branching_finds_the_best_load(seed, monkeypatch):
-    monkeypatch.setattr("fzn_bee.search.tree.ROUNDING", -1)
-    monkeypatch.setattr("fzn_bee.search.branching.UNCUT", (-1, 0.005, 9)[seed % 3])
+    monkeypatch.setattr("fzn_bee.search.strategies.relaxation.tree.ROUNDING", -1)
+    monkeypatch.setattr(
+        "fzn_bee.search.strategies.relaxation.branching.UNCUT", (-1, 0.005, 9)[seed % 3]
+    )
     model, best = knapsacks(Random(seed), 14)
     assert optimum(model) == best
 
@@ -173,7 +175,7 @@ def test_branching_finds_the_best_load(seed, monkeypatch):
 @pytest.mark.parametrize("constraint", ["bee_circuit", "bee_subcircuit"])
 @pytest.mark.parametrize("seed", range(8))
 def test_subtour_cuts_keep_the_best_tour(seed, constraint, monkeypatch):
-    monkeypatch.setattr("fzn_bee.search.tree.ROUNDING", -1)
+    monkeypatch.setattr("fzn_bee.search.strategies.relaxation.tree.ROUNDING", -1)
     rng, nodes = Random(seed), range(7)
     places = [rng.randrange(3) * 90 + rng.randrange(20) for _ in nodes]
     distances = [[abs(a - b) + rng.randrange(9) for b in places] for a in places]
@@ -204,7 +206,7 @@ def test_pairs_that_exclude_one_another_become_one_row():
 
 
 def test_the_search_goes_on_if_highs_does_not_load(monkeypatch):
-    monkeypatch.setitem(sys.modules, "fzn_bee.search.branching", None)
+    monkeypatch.setitem(sys.modules, "fzn_bee.search.strategies.relaxation.branching", None)
     strategy = started(knapsacks(Random(0), 8)[0])
     strategy.run(0.05)
     assert strategy.claim() == 0

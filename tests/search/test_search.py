@@ -17,15 +17,15 @@ from fzn_bee.model.options import Options, Tuning
 from fzn_bee.model.records import Model
 from fzn_bee.runs.portfolio import solve
 from fzn_bee.sat.engines import Cadical
-from fzn_bee.search.approach import Approach
 from fzn_bee.search.driver import run
 from fzn_bee.search.events import Bound, Caution, Event, Solution, Status
-from fzn_bee.search.ledger import Ledger
-from fzn_bee.search.meter import Meter
-from fzn_bee.search.schedule import Schedule
-from fzn_bee.search.strategy import Strategy
-from fzn_bee.search.walk import Walk
-from fzn_bee.search.workbench import Workbench
+from fzn_bee.search.scheduling.scheduler import Schedule
+from fzn_bee.search.scheduling.strategy import Strategy
+from fzn_bee.search.state.clock import Meter
+from fzn_bee.search.state.incumbent import Ledger
+from fzn_bee.search.state.oracle import Workbench
+from fzn_bee.search.strategies.lns.approach import Approach
+from fzn_bee.search.strategies.lns.centre import Walk
 from tests.fuzzing.printing import model_of
 
 
@@ -322,7 +322,7 @@ def test_a_bound_that_narrows_wide_integers_gives_a_new_formula(monkeypatch, see
         spans.append(blueprint.goal.widest)
         return Formula(blueprint)
 
-    monkeypatch.setattr("fzn_bee.search.optimise.Formula", recorded)
+    monkeypatch.setattr("fzn_bee.search.strategies.optimise.Formula", recorded)
     status, log = searched(model, without=without, tuning=Tuning(order_values=100))
     assert (status, log.of(Solution)[-1].objective) == (Status.COMPLETE, least)
     assert bool(spans) != bool(without)

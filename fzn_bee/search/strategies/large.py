@@ -8,14 +8,14 @@ from fzn_bee.compiler.formula import Formula
 from fzn_bee.compiler.pipeline import prepare, prepare_bounded
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Restrictions
-from fzn_bee.search.decisions import decision_sets
-from fzn_bee.search.dive import dive
 from fzn_bee.search.events import Caution, Phase, Statistics
-from fzn_bee.search.ledger import Ledger
-from fzn_bee.search.optimise import SHRINKING
-from fzn_bee.search.rebuild import Rebuild
-from fzn_bee.search.walk import Walk
-from fzn_bee.search.workbench import Workbench
+from fzn_bee.search.state.incumbent import Ledger
+from fzn_bee.search.state.oracle import Workbench
+from fzn_bee.search.strategies.dive import dive
+from fzn_bee.search.strategies.lns.centre import Walk
+from fzn_bee.search.strategies.lns.decisions import decision_sets
+from fzn_bee.search.strategies.lns.recompiling import Rebuild
+from fzn_bee.search.strategies.optimise import SHRINKING
 
 CLAUSES_PER_SECOND = 200_000
 """With more for each second of the time limit, making and loading them takes most of it."""

@@ -5,8 +5,8 @@ from random import Random
 
 from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.core.integers import Int
-from fzn_bee.search.neighbourhoods import Graph, Neighbourhoods
-from fzn_bee.search.workbench import Workbench
+from fzn_bee.search.state.oracle import Workbench
+from fzn_bee.search.strategies.lns.selectors import Graph, Neighbourhoods
 
 FEWEST = 4
 """Fewer decisions than this have no neighbourhoods worth the name."""

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from functools import cache
 
 from fzn_bee.sat.engines import Incremental
-from fzn_bee.search.approach import Approach
-from fzn_bee.search.guide import preferred, tours
-from fzn_bee.search.lns import AssumptionSearch
-from fzn_bee.search.relaxed import Relaxed, sums_dominate
-from fzn_bee.search.workbench import Workbench
+from fzn_bee.search.state.oracle import Workbench
+from fzn_bee.search.strategies.guide import preferred, tours
+from fzn_bee.search.strategies.lns.approach import Approach
+from fzn_bee.search.strategies.lns.neighbourhoods import AssumptionSearch
+from fzn_bee.search.strategies.relaxation.relaxed import Relaxed, sums_dominate
 
 SMALL_RANGES = (1 << 4, 1 << 10, 1 << 20)
 """Unbounded integers are first tried this near to 0."""

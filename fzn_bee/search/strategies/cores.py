@@ -7,8 +7,8 @@ from fzn_bee.core.literals import FALSE
 from fzn_bee.encoding import mergers
 from fzn_bee.encoding.sums import extent
 from fzn_bee.sat.engines import Incremental
-from fzn_bee.search.strategy import Strategy
-from fzn_bee.search.workbench import Workbench
+from fzn_bee.search.scheduling.strategy import Strategy
+from fzn_bee.search.state.oracle import Workbench
 
 QUICK_CONFLICTS = 300
 """Most cores are easy, and go to an engine whose calls cost less. Past this, to the prover."""

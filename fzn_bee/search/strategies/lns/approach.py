@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from functools import partial
 
-from fzn_bee.search.decisions import decision_sets, independent
-from fzn_bee.search.ledger import Ledger
-from fzn_bee.search.lns import AssumptionSearch
-from fzn_bee.search.walk import Walk
-from fzn_bee.search.workbench import Workbench
+from fzn_bee.search.state.incumbent import Ledger
+from fzn_bee.search.state.oracle import Workbench
+from fzn_bee.search.strategies.lns.centre import Walk
+from fzn_bee.search.strategies.lns.decisions import decision_sets, independent
+from fzn_bee.search.strategies.lns.neighbourhoods import AssumptionSearch
 
 
 class _Scratch(Ledger):

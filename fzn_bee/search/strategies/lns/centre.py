@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from fzn_bee.search.ledger import Ledger
+from fzn_bee.search.state.incumbent import Ledger
 
 
 class Walk:

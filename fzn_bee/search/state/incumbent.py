@@ -6,7 +6,7 @@ from fzn_bee.check.solution import Checker
 from fzn_bee.model.records import INFINITY, Model
 from fzn_bee.processes.jobs import InternalError
 from fzn_bee.search.events import Bound, Link, Solution
-from fzn_bee.search.meter import Meter
+from fzn_bee.search.state.clock import Meter
 
 REPORT_SPACING = 2e-5
 """Seconds between reports for each variable and constraint: several times what a report costs."""

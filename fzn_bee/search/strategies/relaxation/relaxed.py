@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.constraints.linear import Linear
 from fzn_bee.core.literals import TRUE
-from fzn_bee.search.strategy import Strategy
-from fzn_bee.search.workbench import Workbench
+from fzn_bee.search.scheduling.strategy import Strategy
+from fzn_bee.search.state.oracle import Workbench
 
 if TYPE_CHECKING:
-    from fzn_bee.search.branching import Branching
+    from fzn_bee.search.strategies.relaxation.branching import Branching
 
 LOADING = 0.15
 """Seconds that importing NumPy and HiGHS takes. Most searches end without them."""
@@ -73,7 +73,7 @@ class Relaxed(Strategy):
             return None
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or NumPy starts a thread a core
         try:
-            from fzn_bee.search.branching import Branching
+            from fzn_bee.search.strategies.relaxation.branching import Branching
         except ImportError:  # highspy does not load beside OR-Tools, which has its own HiGHS
             return None
         return Branching(self.bench, relaxation)

@@ -1,6 +1,6 @@
 """Whose turn it is: each strategy gets time in proportion to its weight."""
 
-from fzn_bee.search.strategy import Strategy
+from fzn_bee.search.scheduling.strategy import Strategy
 
 UNRIPE = 0.4
 """The factor on a prover's share of the effort while no proof is near."""

@@ -1,6 +1,6 @@
 """What the scheduler needs of a way to improve a solution or a bound."""
 
-from fzn_bee.search.ledger import Ledger
+from fzn_bee.search.state.incumbent import Ledger
 
 
 class Strategy:

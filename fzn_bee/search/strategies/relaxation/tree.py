@@ -8,8 +8,8 @@ import numpy as np
 
 from fzn_bee.lp.program import Certificate, Integers, Reals
 from fzn_bee.lp.pseudocosts import Pseudocosts
-from fzn_bee.search.bounding import Bounder
-from fzn_bee.search.columns import Box
+from fzn_bee.search.strategies.relaxation.bounding import Bounder
+from fzn_bee.search.strategies.relaxation.columns import Box
 
 NAME = "relaxation"
 

@@ -2,9 +2,9 @@
 
 from itertools import chain
 
-from fzn_bee.search.bandit import Arm
-from fzn_bee.search.guide import lowering
-from fzn_bee.search.workbench import Workbench
+from fzn_bee.search.state.oracle import Workbench
+from fzn_bee.search.strategies.guide import lowering
+from fzn_bee.search.strategies.lns.bandit import Arm
 
 STEPS = 24
 """A term with more values is lowered in larger steps."""

@@ -4,10 +4,10 @@ import numpy as np
 
 from fzn_bee.compiler.relaxation import Relaxation
 from fzn_bee.lp.pseudocosts import Pseudocosts
-from fzn_bee.search.bounding import Bounder
-from fzn_bee.search.columns import INTEGRAL, Box
-from fzn_bee.search.tree import Tree
-from fzn_bee.search.workbench import Workbench
+from fzn_bee.search.state.oracle import Workbench
+from fzn_bee.search.strategies.relaxation.bounding import Bounder
+from fzn_bee.search.strategies.relaxation.columns import INTEGRAL, Box
+from fzn_bee.search.strategies.relaxation.tree import Tree
 
 NODES = 60
 """A small tree is dropped after this many nodes, and two for each fractional column."""

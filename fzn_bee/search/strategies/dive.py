@@ -8,7 +8,7 @@ from fzn_bee.constraints.problem import Problem
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import RefutedError
 from fzn_bee.model.records import INFINITY, Branching
-from fzn_bee.search.guide import DOWNWARD, in_order
+from fzn_bee.search.strategies.guide import DOWNWARD, in_order
 
 LONG = 200
 """A constraint on more integers than this is too slow to run after every decision."""

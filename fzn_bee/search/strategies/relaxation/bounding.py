@@ -8,8 +8,8 @@ from fzn_bee.compiler.relaxation import Relaxation
 from fzn_bee.lp.gomory import gomory_cuts
 from fzn_bee.lp.program import Certificate, Integers, Program
 from fzn_bee.lp.subtours import subtour_cuts
-from fzn_bee.search.columns import INTEGRAL, Box, Columns
-from fzn_bee.search.workbench import Pace, Workbench
+from fzn_bee.search.state.oracle import Pace, Workbench
+from fzn_bee.search.strategies.relaxation.columns import INTEGRAL, Box, Columns
 
 ROUNDS = 4
 """How often one call solves the program, each time with more of its rows."""

@@ -1,7 +1,7 @@
 """Complete search for a better solution. All that it learns stays, so it ends in a proof."""
 
-from fzn_bee.search.strategy import Strategy
-from fzn_bee.search.workbench import Workbench
+from fzn_bee.search.scheduling.strategy import Strategy
+from fzn_bee.search.state.oracle import Workbench
 
 
 class Descent(Strategy):

@@ -8,7 +8,7 @@ from random import Random
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.core.literals import TRUE
 from fzn_bee.sat.engines import Cadical, Incremental, Minisat
-from fzn_bee.search.ledger import Ledger
+from fzn_bee.search.state.incumbent import Ledger
 
 SECONDS_PER_CLAUSE = 1e-5
 """Inprocessing pays only in a long search: it starts when an engine has worked for this long."""

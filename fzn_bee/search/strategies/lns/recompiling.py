@@ -11,13 +11,13 @@ from fzn_bee.compiler.formula import Formula
 from fzn_bee.compiler.pipeline import prepare
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.records import INFINITY
-from fzn_bee.search.bandit import Arm, Size, pick, small_parts_claim
-from fzn_bee.search.neighbourhoods import Neighbourhoods
-from fzn_bee.search.slices import Slice, Slicer
-from fzn_bee.search.steering import Steering
-from fzn_bee.search.strategy import Strategy
-from fzn_bee.search.walk import Walk
-from fzn_bee.search.workbench import Workbench
+from fzn_bee.search.scheduling.strategy import Strategy
+from fzn_bee.search.state.oracle import Workbench
+from fzn_bee.search.strategies.lns.bandit import Arm, Size, pick, small_parts_claim
+from fzn_bee.search.strategies.lns.centre import Walk
+from fzn_bee.search.strategies.lns.selectors import Neighbourhoods
+from fzn_bee.search.strategies.lns.steering import Steering
+from fzn_bee.search.strategies.lns.submodels import Slice, Slicer
 
 CLAUSES = 40_000
 """The comfortable size of a slice's formula, at first. It grows while nothing is found."""

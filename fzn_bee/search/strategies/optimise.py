@@ -5,16 +5,16 @@ from functools import partial
 
 from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.formula import Formula
-from fzn_bee.search.cores import Cores
-from fzn_bee.search.decisions import decision_sets, independent
-from fzn_bee.search.descent import Descent
-from fzn_bee.search.lns import AssumptionSearch
-from fzn_bee.search.rebuild import Rebuild
-from fzn_bee.search.relaxed import Relaxed
-from fzn_bee.search.schedule import Schedule
-from fzn_bee.search.strategy import Strategy
-from fzn_bee.search.walk import Walk
-from fzn_bee.search.workbench import Workbench
+from fzn_bee.search.scheduling.scheduler import Schedule
+from fzn_bee.search.scheduling.strategy import Strategy
+from fzn_bee.search.state.oracle import Workbench
+from fzn_bee.search.strategies.cores import Cores
+from fzn_bee.search.strategies.descent import Descent
+from fzn_bee.search.strategies.lns.centre import Walk
+from fzn_bee.search.strategies.lns.decisions import decision_sets, independent
+from fzn_bee.search.strategies.lns.neighbourhoods import AssumptionSearch
+from fzn_bee.search.strategies.lns.recompiling import Rebuild
+from fzn_bee.search.strategies.relaxation.relaxed import Relaxed
 
 SHRINKING = "shrinking"
 """The name, for `--without`, of compiling again under a better bound."""

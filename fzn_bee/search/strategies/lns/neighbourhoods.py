@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from fzn_bee.core.literals import TRUE
-from fzn_bee.search.bandit import Arm, Size, pick, small_parts_claim
-from fzn_bee.search.neighbourhoods import Neighbourhoods
-from fzn_bee.search.steering import Steering
-from fzn_bee.search.strategy import Strategy
-from fzn_bee.search.walk import Walk
-from fzn_bee.search.workbench import Workbench
+from fzn_bee.search.scheduling.strategy import Strategy
+from fzn_bee.search.state.oracle import Workbench
+from fzn_bee.search.strategies.lns.bandit import Arm, Size, pick, small_parts_claim
+from fzn_bee.search.strategies.lns.centre import Walk
+from fzn_bee.search.strategies.lns.selectors import Neighbourhoods
+from fzn_bee.search.strategies.lns.steering import Steering
 
 Grip = Literal["value", "order", "near"]
 """What a decision that is not free keeps: its value, its order among the others, or a range."""

@@ -1,0 +1,1 @@
+"""The ways to find solutions and bounds. `table.py` lists them."""
