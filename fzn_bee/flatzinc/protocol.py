@@ -11,6 +11,7 @@ _STATUS_LINES = {
     Status.COMPLETE: "==========\n",
     Status.SATISFIED: "",
     Status.UNSATISFIABLE: "=====UNSATISFIABLE=====\n",
+    Status.UNBOUNDED: "=====UNBOUNDED=====\n",
     Status.UNKNOWN: "=====UNKNOWN=====\n",
 }
 _TRUTH = ("false", "true")

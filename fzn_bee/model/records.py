@@ -76,6 +76,33 @@ class Branching(NamedTuple):
     choose: str = "indomain_min"
 
 
+class Priority(NamedTuple):
+    """A `priority_search`: `select` picks among the variables, and that one's search is finished
+    before the next is picked."""
+
+    variables: tuple[int, ...]
+    searches: "tuple[tuple[Branching | Priority, ...], ...]"
+    """A sequence of searches for each variable."""
+    select: str = "input_order"
+
+
+class Reconstruction(NamedTuple):
+    """A `relax_and_reconstruct`: a neighbourhood that keeps each variable's value by chance."""
+
+    variables: tuple[int, ...]
+    kept: int
+    """The chance, in per cent."""
+
+
+class Goal(NamedTuple):
+    """One of several ranked objectives."""
+
+    variable: int
+    maximize: bool = False
+    scale: int = 1
+    """As `Model.objective_scale`."""
+
+
 class Model(NamedTuple):
     """A whole problem."""
 
@@ -86,9 +113,19 @@ class Model(NamedTuple):
     objective: int | None = None
     maximize: bool = False
     search: tuple[Branching, ...] = ()
+    """The search annotation as one sequence, with each `priority_search` in input order."""
     warm_start: tuple[tuple[int, int], ...] = ()
     """Pairs of a variable and its suggested value."""
     split: tuple[int, ...] = ()
     """Variables on which to split into cubes."""
     portions: tuple[tuple[int, ...], ...] = ()
     """Groups of constraints, by index, that complete equi-propagation takes together."""
+    nested_search: tuple[Branching | Priority, ...] = ()
+    """The search annotation as written, if it has a `priority_search`."""
+    reconstructions: tuple[Reconstruction, ...] = ()
+    ignored: tuple[str, ...] = ()
+    """The names of the solve annotations that no other field records."""
+    objective_scale: int = 1
+    """The modeller's objective is the variable's value divided by this."""
+    later_goals: tuple[Goal, ...] = ()
+    """What to optimise after `objective`, in order. Only `runs.goals` reads them."""

@@ -15,6 +15,8 @@ class Status(Enum):
     SATISFIED = "satisfied"
     """There are solutions, and there may be more or better ones."""
     UNSATISFIABLE = "unsatisfiable"
+    UNBOUNDED = "unbounded"
+    """There are solutions, and each has a better one."""
     UNKNOWN = "unknown"
 
 
