@@ -45,7 +45,7 @@ def test_the_flags():
 def test_the_names_that_without_takes():
     assert (
         *("annotation", "cores", "jumps", "neighbourhoods", "recompiling", "relaxation"),
-        "shrinking",
+        *("shrinking", "local-search", "mip", "construction", "schedules"),
     ) == TECHNIQUES
 
 

@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple
 
 TECHNIQUES = (
     "annotation", "cores", "jumps", "neighbourhoods", "recompiling", "relaxation", "shrinking",
+    "local-search", "mip", "construction", "schedules",
 )  # fmt: skip
 """The names that `Options.without` takes. "jumps" names nothing, and stays for old scripts."""
 
@@ -67,4 +68,14 @@ class Options(NamedTuple):
     """A file in which to keep the progress, and from which to resume."""
     encoding: Literal["auto", "eager", "lazy"] = "auto"
     """Whether integer constraints become clauses before the search, or propagators."""
+    search: Literal["free", "fixed"] = "free"
+    """Whether the search annotation is a hint, or is followed exactly."""
+    counting: bool = False
+    """Count the solutions, and report none."""
+    gap: float | None = None
+    """Stop once the objective is within this share of its bound."""
+    absolute_gap: float | None = None
+    """Stop once the objective is within this distance of its bound."""
+    stop_after: int | None = None
+    """Stop after this many improving solutions."""
     tuning: Tuning = Tuning()
