@@ -117,6 +117,17 @@ def _diffn(values: Values, columns: tuple[Array, ...], strict: bool) -> bool:
     )
 
 
+def _bin_packing_load(
+    values: Values, loads: Array, bins: Array, weights: Array, first: int
+) -> bool:
+    held = [0] * len(loads)
+    for number, weight in zip(_read(values, bins), weights, strict=True):
+        if weight < 0 or not 0 <= number - first < len(held):
+            return False
+        held[number - first] += weight
+    return held == _read(values, loads)
+
+
 def _value_precede_chain(values: Values, chain: Array, variables: Array) -> bool:
     rank = {value: position for position, value in enumerate(chain)}
     seen = 0
@@ -143,6 +154,7 @@ GLOBALS: dict[str, Evaluator] = {
     "bee_disjunctive_strict": lambda v, starts, lengths: _disjunctive(v, starts, lengths, True),
     "bee_diffn": lambda v, *columns: _diffn(v, columns, True),
     "bee_diffn_nonstrict": lambda v, *columns: _diffn(v, columns, False),
+    "bee_bin_packing_load": _bin_packing_load,
     "bee_value_precede_chain": _value_precede_chain,
     "bee_assume": lambda v, bs: all(_read(v, bs)),
 }
