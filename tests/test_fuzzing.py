@@ -15,7 +15,7 @@ from tests.fuzzing.cases import SMALL, Case, planted_case, tiny_case
 from tests.fuzzing.damage import SUFFIXES, damaged_file, judge_file
 from tests.fuzzing.printing import model_of, printed
 from tests.fuzzing.sandbox import Sandbox, failure_of
-from tests.fuzzing.shrinking import shrunk
+from tests.fuzzing.shrinking import shrunk, simpler_cases
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
@@ -53,7 +53,7 @@ def test_a_false_refutation_is_caught_and_shrunk(monkeypatch: pytest.MonkeyPatch
     monkeypatch.setattr(oracles, "run", faulty)
     case = Case(tiny_case(0, ["logic", "int_abs", "sum"], SMALL._replace(slips=0)).model)
     assert failure_of(case).kind == "no solution"
-    smallest = shrunk(case, lambda candidate: failure_of(candidate) is not None)
+    smallest = shrunk(case, lambda candidate: failure_of(candidate) is not None, simpler_cases)
     assert [constraint.name for constraint in smallest.model.constraints] == ["int_abs"]
     assert len(smallest.model.variables) <= 2
 

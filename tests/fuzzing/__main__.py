@@ -8,22 +8,19 @@ from contextlib import closing
 from itertools import count
 
 from tests.fuzzing.brute_force import UndecidedError
-from tests.fuzzing.cases import Case, planted_case, tiny_case
-from tests.fuzzing.damage import File, damaged_file
-from tests.fuzzing.printing import printed
+from tests.fuzzing.kinds import Kind, all_kinds
 from tests.fuzzing.sandbox import Failure, Sandbox
 from tests.fuzzing.shrinking import shrunk
 
-SOURCES = {"tiny": tiny_case, "planted": planted_case, "files": damaged_file}
-TIME_SHARES = {"tiny": 5, "planted": 3, "files": 1}
 SHRINKING_SECONDS = 20
 
 
 def main(arguments: list[str] | None = None) -> int:
+    kinds = all_kinds()
     parser = argparse.ArgumentParser(prog="python -m tests.fuzzing", description=__doc__)
     parser.add_argument("--seconds", type=float, default=60, help="how long to run")
     parser.add_argument("--seed", type=int, default=0, help="one seed gives one series of cases")
-    parser.add_argument("--only", nargs="+", choices=SOURCES, default=list(SOURCES))
+    parser.add_argument("--only", nargs="+", choices=kinds, default=list(kinds))
     parser.add_argument("--patience", type=float, default=30, help="seconds that make a hang")
     parser.add_argument("--examples", type=int, default=1, help="to print of each kind of failure")
     flags = parser.parse_args(arguments)
@@ -34,11 +31,12 @@ def main(arguments: list[str] | None = None) -> int:
     end = time.monotonic() + flags.seconds
     with closing(Sandbox(flags.patience)) as sandbox:
         while (start := time.monotonic()) < end:
-            source = min(spent, key=lambda name: spent[name] / TIME_SHARES[name])
+            source = min(spent, key=lambda name: spent[name] / kinds[name].share)
             seed = f"{flags.seed}/{next(numbers[source])}"
-            subject = SOURCES[source](seed)
+            kind = kinds[source]
+            subject = kind.make(seed)
             try:
-                failure = sandbox.failure_of(subject)
+                failure = sandbox.failure_of(subject, kind.judge)
                 judged[source] += 1
             except UndecidedError:
                 failure = None
@@ -47,19 +45,19 @@ def main(arguments: list[str] | None = None) -> int:
             if failure:
                 failures[failure.kind] += 1
                 if failures[failure.kind] <= flags.examples:
-                    print(f"\n# {SOURCES[source].__name__}({seed!r}): {failure.kind}", flush=True)
-                    _report(sandbox, subject, failure)
+                    print(f"\n# {kind.make.__name__}({seed!r}): {failure.kind}", flush=True)
+                    _report(sandbox, kind, subject, failure)
     print(f"\nseed {flags.seed}: {dict(judged)}; failures: {dict(failures) or 'none'}")
     return 1 if failures else 0
 
 
-def _report(sandbox: Sandbox, subject: Case | File, failure: Failure) -> None:
+def _report(sandbox: Sandbox, kind: Kind, subject: object, failure: Failure) -> None:
     end = time.monotonic() + SHRINKING_SECONDS
 
-    def fails(candidate: Case | File) -> bool:
+    def fails(candidate: object) -> bool:
         nonlocal failure
         try:
-            again = sandbox.failure_of(candidate) if time.monotonic() < end else None
+            again = sandbox.failure_of(candidate, kind.judge) if time.monotonic() < end else None
         except UndecidedError:
             return False
         if again and again.kind == failure.kind:
@@ -67,9 +65,9 @@ def _report(sandbox: Sandbox, subject: Case | File, failure: Failure) -> None:
             return True
         return False
 
-    smallest = shrunk(subject, fails)
+    smallest = shrunk(subject, fails, kind.simpler)
     print(failure.detail)
-    print(printed(smallest) if isinstance(smallest, Case) else smallest, flush=True)
+    print(kind.show(smallest), flush=True)
 
 
 if __name__ == "__main__":

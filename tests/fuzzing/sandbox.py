@@ -3,14 +3,13 @@
 import multiprocessing
 import sys
 import traceback
+from collections.abc import Callable
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import NamedTuple
 
 from tests.fuzzing.brute_force import UndecidedError
-from tests.fuzzing.cases import Case
-from tests.fuzzing.damage import File, judge_file
-from tests.fuzzing.oracles import judge
+from tests.fuzzing.oracles import judge as judge_case
 
 MEMORY_BYTES = 8 << 30
 """Of address space, of which each OxiDD manager reserves much that it never touches."""
@@ -23,15 +22,15 @@ class Failure(NamedTuple):
     detail: str = ""
 
 
-def failure_of(subject: Case | File) -> Failure | None:
+def failure_of(subject: object, judge: Callable = judge_case) -> Failure | None:
     """Judge in this process. Raises UndecidedError."""
     try:
-        judge_file(subject) if isinstance(subject, File) else judge(subject)
+        judge(subject)
     except UndecidedError:
         raise
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)
-        if isinstance(error, AssertionError) and Path(frames[-1].filename).parent.name == "fuzzing":
+        if isinstance(error, AssertionError) and "fuzzing" in Path(frames[-1].filename).parts:
             return Failure(str(error).split(":")[0], str(error))
         kind = f"{type(error).__name__} in {Path(frames[-1].filename).name}:{frames[-1].name}"
         return Failure(kind, "".join(traceback.format_exception(error, limit=-4)).rstrip())
@@ -45,9 +44,9 @@ class Sandbox:
         self.patience = patience
         self._start()
 
-    def failure_of(self, subject: Case | File) -> Failure | None:
+    def failure_of(self, subject: object, judge: Callable = judge_case) -> Failure | None:
         """Raises UndecidedError."""
-        self._pipe.send(subject)
+        self._pipe.send((subject, judge))
         try:
             if self._pipe.poll(self.patience):
                 outcome = self._pipe.recv()
@@ -83,7 +82,7 @@ def _serve(pipe: Connection, parents_end: Connection) -> None:
         resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_BYTES, MEMORY_BYTES))
     while True:
         try:
-            pipe.send(failure_of(pipe.recv()))
+            pipe.send(failure_of(*pipe.recv()))
         except UndecidedError as error:
             pipe.send(error)
         except (EOFError, KeyboardInterrupt):

@@ -9,13 +9,16 @@ from fzn_bee.model.signatures import SIGNATURES, scope
 from tests.fuzzing.cases import Case
 from tests.fuzzing.damage import File
 
-Subject = TypeVar("Subject", Case, File)
+Subject = TypeVar("Subject")
 Record = TypeVar("Record", bound=Any)
 
 
-def shrunk(subject: Subject, fails: Callable[[Subject], bool]) -> Subject:
+def shrunk(
+    subject: Subject,
+    fails: Callable[[Subject], bool],
+    simpler: Callable[[Subject], Iterator[Subject]],
+) -> Subject:
     """A subject that fails, while none of its simpler forms does."""
-    simpler = _simpler_files if isinstance(subject, File) else _simpler_cases
     before = None
     while subject != before:
         before, tried = subject, 0
@@ -36,7 +39,7 @@ def _without_a_part(items: Any) -> Iterator[Any]:
         size //= 2
 
 
-def _simpler_files(file: File) -> Iterator[File]:
+def simpler_files(file: File) -> Iterator[File]:
     for lines in _without_a_part(file.content.splitlines(keepends=True)):
         yield file._replace(content=b"".join(lines))
 
@@ -47,7 +50,7 @@ def _with_a_default(record: Record) -> Iterator[Record]:
             yield record._replace(**{field: default})
 
 
-def _simpler_cases(case: Case) -> Iterator[Case]:
+def simpler_cases(case: Case) -> Iterator[Case]:
     model, options, planted = case
     for constraints in _without_a_part(model.constraints):
         yield case._replace(model=model._replace(constraints=constraints))
