@@ -147,6 +147,16 @@ def _diffn(draft: Draft, strict: bool) -> tuple[Any, ...]:
     return xs, ys, widths, heights
 
 
+def _bin_packing_load(draft: Draft) -> tuple[Any, ...]:
+    rng, first = draft.rng, _first_index(draft)
+    count, heaviest = rng.randint(1, max(3, draft.length())), rng.choice((1, 3, 9))
+    items = [(rng.randrange(count), rng.randint(0, heaviest)) for _ in range(draft.length())]
+    bins = _indices(draft, [number for number, _ in items], first, count)
+    held = [sum(weight for number, weight in items if number == own) for own in range(count)]
+    loads = [draft.integer(load, (0, max(held) + 1)) for load in held]
+    return loads, bins, [weight for _, weight in items], first
+
+
 def _value_precede_chain(draft: Draft) -> tuple[Any, ...]:
     count, first = draft.length() + 1, _first_index(draft)
     order = _shuffled(draft, count) if draft.chance(0.5) else list(range(count))
@@ -171,6 +181,7 @@ _ARGUMENTS: dict[str, Arguments] = {
     "bee_disjunctive_strict": partial(_disjunctive, strict=True),
     "bee_diffn": partial(_diffn, strict=True),
     "bee_diffn_nonstrict": partial(_diffn, strict=False),
+    "bee_bin_packing_load": _bin_packing_load,
     "bee_value_precede_chain": _value_precede_chain,
     "bee_assume": lambda draft: ([draft.boolean(1) for _ in range(draft.rng.randrange(3))],),
 }
