@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from fzn_bee.api.builder import Bool, Int
+    from fzn_bee.api.expressions import Bool, Int
     from fzn_bee.api.model import Model
     from fzn_bee.api.results import Cnf, Result, Solution
     from fzn_bee.cli.registration import minizinc_solver
@@ -29,9 +29,9 @@ __all__ = [
 
 _HOMES = {
     "BeeError": "model.errors",
-    "Bool": "api.builder",
+    "Bool": "api.expressions",
     "Cnf": "api.results",
-    "Int": "api.builder",
+    "Int": "api.expressions",
     "Model": "api.model",
     "Result": "api.results",
     "Solution": "api.results",

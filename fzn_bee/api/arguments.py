@@ -1,16 +1,27 @@
 """Checks a template's arguments, and turns them into what `signatures.py` describes.
 
-The letters are those of `signatures.py`, with `M` for an array of Boolean arrays.
+The letters are those of `signatures.py`, with `M` for an array of Boolean arrays and `T` for
+an array of constant arrays.
 """
 
 import operator
+import sys
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from fzn_bee.api.builder import Bool, Builder, Handle
+from fzn_bee.api.builder import Builder
+from fzn_bee.api.expressions import (
+    BoolExpr,
+    Handle,
+    Operand,
+    as_operand,
+    is_boolean,
+    is_numpy_boolean,
+)
+from fzn_bee.api.lowering import Literal, Lowering
 from fzn_bee.model.text import MAX_INTEGER
 
-_ELEMENT = {"B": "b", "I": "i", "K": "k", "M": "B"}
+_ELEMENT = {"B": "b", "I": "i", "K": "k", "M": "B", "T": "K"}
 _WANTED = {
     "b": "a Boolean",
     "i": "an integer",
@@ -19,6 +30,7 @@ _WANTED = {
     "I": "a list of integers",
     "K": "a list of integer constants",
     "M": "a list of lists of Booleans",
+    "T": "a list of lists of integer constants",
 }
 _SHOWN = 40
 
@@ -39,24 +51,64 @@ def constant(value: Any) -> int:
     return int(number)
 
 
-def convert(builder: Builder, kind: str, value: Any) -> Any:
-    """The form in which a constraint holds this argument."""
+def convert(builder: Builder, kind: str, value: Any, needs: list[Literal] | None = None) -> Any:
+    """The form in which a constraint holds this argument.
+
+    `needs` gains the literals without which an expression in it has no value.
+    """
     if kind in _ELEMENT:
-        if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
-            raise _mismatch(kind, value)
-        return tuple(convert(builder, _ELEMENT[kind], item) for item in value)
+        return tuple(convert(builder, _ELEMENT[kind], item, needs) for item in items(kind, value))
     if kind == "k":
         return constant(value)
-    if isinstance(value, Handle):
-        if value.builder is not builder:
-            raise ValueError(f"{value} belongs to another model")
-        if isinstance(value, Bool):
-            return builder.negation(value.index) if value.negated else value.index
-        if kind == "i":
-            return value.index
-    elif hasattr(value, "__index__") and (kind == "i" or value in (0, 1)):
-        return builder.constant(constant(value), boolean=kind == "b")
-    raise _mismatch(kind, value)
+    node = operand(builder, kind, value)
+    if isinstance(node, int):
+        return builder.constant(constant(node), boolean=kind == "b")
+    if isinstance(node, Handle) and not node.negated:
+        return builder.index_of(node)
+    lowering = Lowering(builder)
+    if isinstance(node, BoolExpr):
+        return lowering.boolean(lowering.literal(node))
+    form = lowering.linear(node)
+    if needs is not None:
+        needs += form.needs
+    return lowering.variable(form)
+
+
+def operand(builder: Builder, kind: str, value: Any) -> Operand:
+    """An expression of this model, or a constant, of the kind `b` or `i`."""
+    node = as_operand(value)
+    if node is None or (kind == "b" and not is_boolean(node)):
+        raise _mismatch(kind, value)
+    if not isinstance(node, int):
+        builder.check_owner(node)
+    return node
+
+
+def items(kind: str, value: Any) -> Iterable[Any]:
+    """The elements of a list. Those of a NumPy array come in one row, unless rows are wanted."""
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        raise _mismatch(kind, value)
+    if is_numpy_boolean(value):
+        raise TypeError(
+            "NumPy has made truth values of these comparisons: declare the variables with"
+            " shape=, or compare array.view(fzn_bee.Array), or compare them one by one"
+        )
+    return value if kind in "MT" else getattr(value, "flat", value)
+
+
+def conditions(builder: Builder, value: Any) -> list[Operand]:
+    """One constraint, or all those in nested lists, in order."""
+    if isinstance(value, BoolExpr) or as_operand(value) is not None:
+        return [operand(builder, "b", value)]
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        raise _mismatch("b", value)
+    return [each for item in items("B", value) for each in conditions(builder, item)]
+
+
+def locate(builder: Builder, depth: int = 1) -> None:
+    """Put the next constraints down to the line that called our caller, or one further up."""
+    frame = sys._getframe(depth + 1)
+    builder.file, builder.line = frame.f_code.co_filename, frame.f_lineno
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -1,10 +1,13 @@
-"""A model under construction, and the handles by which callers name its variables."""
+"""A model under construction."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Any, NoReturn, Self
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any
 
+from fzn_bee.api.expressions import Bool as Bool
+from fzn_bee.api.expressions import Handle, IntExpr
+from fzn_bee.api.expressions import Int as Int
 from fzn_bee.model.records import BOOLEAN, Constraint, Domain, Model, Variable, interval
+from fzn_bee.runs.incremental.messages import renumbered
 
 
 class Builder:
@@ -17,9 +20,24 @@ class Builder:
         self.portions: list[tuple[int, ...]] = []
         self.file, self.line = "", 0
         """Where the next constraints come from."""
+        self.origin = self
+        """The builder that the caller's variables belong to."""
+        self.moved: dict[int, int] = {}
+        """The variables of `origin` that have another index here."""
+        self.definitions: dict[Hashable, int] = {}
+        """Auxiliary variables by what they stand for, so that each is defined once."""
         self._label = self._path = ""
         self._constants: dict[tuple[int, bool], int] = {}
-        self._negations: dict[int, int] = {}
+
+    def check_owner(self, expression: IntExpr) -> None:
+        """Refuse an expression of another model."""
+        if expression.builder is not self.origin:
+            raise ValueError(f"{expression} belongs to another model")
+
+    def index_of(self, variable: Handle) -> int:
+        """The index of a caller's variable."""
+        self.check_owner(variable)
+        return self.moved.get(variable.index, variable.index)
 
     def declare(self, name: str, domain: Domain, *, boolean: bool, hidden: bool) -> int:
         """A variable of the modeller's own. Hidden ones do not tell solutions apart."""
@@ -45,15 +63,23 @@ class Builder:
 
     def negation(self, literal: int) -> int:
         """The Boolean opposite to this one. Simplification makes the two one literal."""
-        if literal not in self._negations:
-            opposite = self.defined("bool_not", literal)
-            self._negations[literal], self._negations[opposite] = opposite, literal
-        return self._negations[literal]
+        opposite = self.predicate("bool_not", literal)
+        self.definitions.setdefault(("bool_not", opposite), literal)
+        return opposite
 
-    def defined(self, name: str, *args: Any) -> int:
-        """A new Boolean, which is the last argument of this constraint."""
-        result = self.boolean()
-        self.add(name, *args, result, defines=result)
+    def predicate(self, name: str, *args: Any) -> int:
+        """The Boolean that is the last argument of this constraint."""
+        return self.function((name, *args), None, lambda result: (name, *args, result))
+
+    def function(
+        self, key: Hashable, domain: Domain | None, definition: Callable[[int], tuple[Any, ...]]
+    ) -> int:
+        """The variable that a constraint defines: a Boolean if there is no domain."""
+        result = self.definitions.get(key)
+        if result is None:
+            result = self.boolean() if domain is None else self.integer(domain)
+            self.add(*definition(result), defines=result)
+            self.definitions[key] = result
         return result
 
     def begin(self, template: str) -> None:
@@ -91,36 +117,29 @@ class Builder:
         return len(self.variables) - 1
 
 
-@dataclass(frozen=True, slots=True, repr=False)
-class Handle:
-    """A caller's reference to a variable."""
+class Branch(Builder):
+    """A copy of a builder, to add to while the original stays as it is.
 
-    builder: Builder
-    index: int
+    The two share the variables declared so far, but no auxiliary ones.
+    """
 
-    def __repr__(self) -> str:
-        return self.builder.variables[self.index].name
+    def __init__(self, origin: Builder) -> None:
+        super().__init__()
+        self.origin = origin
+        self.variables, self.constraints = list(origin.variables), list(origin.constraints)
+        self.outputs, self.portions = list(origin.outputs), list(origin.portions)
+        self._shared, self._copied = len(self.variables), len(self.constraints)
 
-    def __bool__(self) -> NoReturn:
-        raise TypeError(f"{self} has no value of its own: read it from a solution")
+    def catch_up(self) -> None:
+        """Copy what the original has gained."""
+        origin, moved = self.origin, self.moved
+        for index in range(self._shared + len(moved), len(origin.variables)):
+            moved[index] = self._append(origin.variables[index])
+        for constraint in origin.constraints[self._copied :]:
+            self.constraints.append(renumbered(constraint, lambda index: moved.get(index, index)))
+            self._copied += 1
 
-
-class Int(Handle):
-    """An integer variable, made by `Model.new_int`."""
-
-    __slots__ = ()
-
-
-@dataclass(frozen=True, slots=True, repr=False)
-class Bool(Handle):
-    """A literal: a Boolean made by `Model.new_bool`, or its negation `-b` or `~b`."""
-
-    negated: bool = False
-
-    def __neg__(self) -> Self:
-        return replace(self, negated=not self.negated)
-
-    __invert__ = __neg__
-
-    def __repr__(self) -> str:
-        return "-" * self.negated + Handle.__repr__(self)
+    def original_values(self, values: Sequence[int]) -> list[int]:
+        """The values of the original's variables, from those of the copy's."""
+        later = (values[index] for index in self.moved.values() if index < len(values))
+        return [*values[: self._shared], *later]

@@ -8,7 +8,8 @@ from importlib import import_module
 from typing import Any, overload
 
 from fzn_bee.api.arguments import constant, convert, suggestion
-from fzn_bee.api.builder import Bool, Builder, Int
+from fzn_bee.api.builder import Builder
+from fzn_bee.api.expressions import Bool, Int
 from fzn_bee.api.options import checked_options
 from fzn_bee.api.results import Cnf, Result, Solution
 from fzn_bee.api.templates import TEMPLATES, post

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from fzn_bee.api.arguments import suggestion
-from fzn_bee.api.builder import Handle
+from fzn_bee.api.expressions import Handle
 from fzn_bee.model.options import TECHNIQUES, Options
 
 _SET_BY_METHOD = ("solutions", "all_optimal")

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 from fzn_bee.api.arguments import constant
-from fzn_bee.api.builder import Bool, Builder, Handle, Int
+from fzn_bee.api.builder import Builder
+from fzn_bee.api.evaluation import evaluate
+from fzn_bee.api.expressions import Bool, BoolExpr, Handle, Int, IntExpr, as_operand
 from fzn_bee.model import records
 from fzn_bee.search.events import Status
 
@@ -19,20 +21,34 @@ class Solution:
     def __init__(self, builder: Builder, values: Sequence[int]) -> None:
         self._builder, self._values = builder, values
 
+    @overload
+    def __getitem__(self, key: BoolExpr) -> bool: ...
+
+    @overload
+    def __getitem__(self, key: IntExpr) -> int: ...
+
+    @overload
+    def __getitem__(self, key: object) -> Any: ...
+
     def __getitem__(self, key: Any) -> Any:
-        """The value of a variable or literal, or the values of a nested list or dict of them."""
+        """The value of a variable or expression, or the values of a nested list or dict of them."""
         if isinstance(key, Handle):
-            if key.builder is not self._builder or key.index >= len(self._values):
-                raise KeyError(f"{key} is not a variable of the model that was solved")
-            value = self._values[key.index]
-            return bool(value) != key.negated if isinstance(key, Bool) else value
-        if isinstance(key, int):
-            return key
+            return self._read(key)
+        if isinstance(key, IntExpr):
+            return evaluate(key, self._read)
         if isinstance(key, Mapping):
             return {name: self[item] for name, item in key.items()}
         if isinstance(key, Iterable) and not isinstance(key, str):
             return [self[item] for item in key]
+        if (number := as_operand(key)) is not None:
+            return number
         raise TypeError(f"expected a variable, or a list or dict of them, not {key!r}")
+
+    def _read(self, key: Handle) -> int:
+        if key.builder is not self._builder or key.index >= len(self._values):
+            raise KeyError(f"{key} is not a variable of the model that was solved")
+        value = self._values[key.index]
+        return bool(value) != key.negated if isinstance(key, Bool) else value
 
     __iter__ = None  # Python would otherwise iterate for ever, through the constants 0, 1, ...
 
@@ -52,6 +68,15 @@ class Result:
 
     def __bool__(self) -> bool:
         return self.solution is not None
+
+    @overload
+    def __getitem__(self, key: BoolExpr) -> bool: ...
+
+    @overload
+    def __getitem__(self, key: IntExpr) -> int: ...
+
+    @overload
+    def __getitem__(self, key: object) -> Any: ...
 
     def __getitem__(self, key: Any) -> Any:
         if self.solution is None:

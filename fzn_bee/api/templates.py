@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from fzn_bee.api.arguments import convert, suggestion
 from fzn_bee.api.builder import Builder
+from fzn_bee.api.lowering import Literal, Lowering
 from fzn_bee.model.records import INFINITY, interval, union
 
 Array = tuple[int, ...]
@@ -31,17 +32,19 @@ def lookup(name: str) -> Template:
     return TEMPLATES[name]
 
 
-def post(builder: Builder, name: str, args: Sequence[Any]) -> None:
+def post(
+    builder: Builder, name: str, args: Sequence[Any], template: Template | None = None
+) -> None:
     """Post a template. Raises TypeError or ValueError, naming the argument at fault."""
-    kinds, lower = lookup(name)
+    kinds, lower = template or lookup(name)
     if len(args) != len(kinds):
         plural = "s" * (len(kinds) != 1)
         raise TypeError(f"{name} takes {len(kinds)} argument{plural}, not {len(args)}")
     builder.begin(name)
-    converted = []
+    converted, needs = [], list[Literal]()
     for position, (kind, arg) in enumerate(zip(kinds, args, strict=True), 1):
         try:
-            converted.append(convert(builder, kind, arg))
+            converted.append(convert(builder, kind, arg, needs))
         except (TypeError, ValueError) as error:
             error.args = (f"{error}, in argument {position} of {name}",)
             raise
@@ -49,6 +52,7 @@ def post(builder: Builder, name: str, args: Sequence[Any]) -> None:
         lower(builder, *converted)
     except ValueError as error:
         raise ValueError(f"{error}, in {name}") from None
+    Lowering(builder).require(needs)
 
 
 def _core(name: str, kinds: str, *, swapped: bool = False) -> Template:
@@ -115,7 +119,7 @@ def _all_equal(m: Builder, xs: Array, result: int) -> None:
 def _arrays_equal(equal: str, m: Builder, xs: Array, ys: Array, result: int) -> None:
     _same_length(xs, ys)
     pairs = zip(xs, ys, strict=True)
-    m.add("array_bool_and", tuple(m.defined(equal + "_reif", x, y) for x, y in pairs), result)
+    m.add("array_bool_and", tuple(m.predicate(equal + "_reif", x, y) for x, y in pairs), result)
 
 
 def _arrays_differ(equal: str, m: Builder, xs: Array, ys: Array, result: int) -> None:
@@ -152,7 +156,7 @@ def _not_between(m: Builder, x: int, low: int, high: int) -> None:
 
 def _all_different(m: Builder, xs: Array, result: int) -> None:
     pairs = combinations(xs, 2)
-    m.add("array_bool_and", tuple(m.defined("int_ne_reif", x, y) for x, y in pairs), result)
+    m.add("array_bool_and", tuple(m.predicate("int_ne_reif", x, y) for x, y in pairs), result)
 
 
 def _different_if(m: Builder, xs: Array, conditions: Array) -> None:

@@ -144,3 +144,20 @@ def test_the_documented_examples_run():
     test = doctest.DocTestParser().get_doctest(sessions, {}, "python.md", None, 0)
     failed, attempted = doctest.DocTestRunner().run(test)
     assert attempted and not failed
+
+
+def test_equations_are_literals(model):
+    x, y = model.new_int(1, 6), model.new_int(3, 5)
+    model.bool_array_or([x == 3, x == 5])
+    model.bool_array_or([x != y])
+    assert sorted(s[x, y] for s in model.solutions()) == [[3, 4], [3, 5], [5, 3], [5, 4]]
+
+
+def test_as_a_truth_value_an_equation_is_identity(model):
+    x, y, b = model.new_int(1, 6), model.new_int(1, 6), model.new_bool()
+    stranger, twice_negated = Model().new_int(1, 6), ~-b
+    assert x == x and x != y and x != 3 and x != stranger and b != ~b and b == twice_negated
+    assert not (x == y or x == 3 or x == 1.5 or x == "x0" or x != x)
+    assert x in [0, None, stranger, y, x] and x not in [0, 2**80, y, b]
+    assert {0: "zero", stranger: "stranger", x: "x", ~b: "not b"}[x] == "x"
+    assert {b: 1, ~b: 2}[-b] == 2

@@ -1,0 +1,56 @@
+"""What an incremental worker is asked, and what it answers."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from fzn_bee.model.records import Constraint, Variable
+from fzn_bee.model.signatures import SIGNATURES
+from fzn_bee.search.events import Status
+
+
+class Cost(NamedTuple):
+    """A weighted sum of variables, to be minimised."""
+
+    terms: tuple[tuple[int, int], ...]
+    """Pairs of a variable and its weight."""
+    constant: int
+
+
+class Question(NamedTuple):
+    """A request for a solution, or for the best one. The next message withdraws it."""
+
+    assumptions: Sequence[int] = ()
+    """Each is a Boolean's index, or `~index` for its negation."""
+    costs: Sequence[Cost] = ()
+    """In rank order."""
+    hint: Sequence[tuple[int, int]] = ()
+    minimal_core: bool = False
+
+
+class Additions(NamedTuple):
+    """What the model has gained since the last question."""
+
+    variables: Sequence[Variable]
+    constraints: Sequence[Constraint]
+
+
+class Core(NamedTuple):
+    """The positions of assumptions that cannot all hold. It replaces any earlier core."""
+
+    positions: list[int]
+
+
+class Answered(NamedTuple):
+    """The last message about a question."""
+
+    status: Status
+
+
+def renumbered(constraint: Constraint, number: Callable[[int], int]) -> Constraint:
+    """The same constraint, on variables that have other indices."""
+    args = tuple(
+        number(arg) if kind in "bi" else tuple(map(number, arg)) if kind in "BI" else arg
+        for kind, arg in zip(SIGNATURES[constraint.name], constraint.args, strict=True)
+    )
+    defines = constraint.defines
+    return constraint._replace(args=args, defines=defines if defines < 0 else number(defines))
