@@ -26,6 +26,9 @@ def test_the_commands():
 def test_the_flags():
     assert {" ".join((flag.name, *flag.choices)) for flag in FLAGS} == {
         *("-a", "-a-o", "-i", "-n", "-f", "-p", "-r", "-s", "-t", "-v"),
+        "--search free fixed",
+        "--count",
+        "--encoding auto eager lazy",
         "--simplify none rules sat bdd",
         "--portions single grouped",
         "--sums hybrid totalizer merger",

@@ -45,9 +45,9 @@ def _load(arguments: argparse.Namespace) -> tuple[Model, Writer]:
 
     model, solutions = read(arguments.file)
     arguments.intermediate = True
-    if arguments.count is None and not arguments.all:
-        arguments.count = solutions or 0
-    return model, _BumbleWriter(model, arguments.count if model.objective is None else None)
+    if arguments.limit is None and not arguments.all:
+        arguments.limit = solutions or 0
+    return model, _BumbleWriter(model, arguments.limit if model.objective is None else None)
 
 
 def _search(model: Model, options: Options, arguments: argparse.Namespace) -> Events:

@@ -88,13 +88,16 @@ FLAGS: tuple[Flag, ...] = (
     Flag("-a", "all", "Print all solutions, or each better one when optimising"),
     Flag("-a-o", "all_optimal", "Print every optimal solution"),
     Flag("-i", "intermediate", "Print each better solution when optimising"),
-    Flag("-n", "count", "Stop a satisfaction problem at N solutions; 0 for all", "N", whole_number),
-    Flag("-f", "free", "Accepted for MiniZinc: search annotations are only ever hints"),
+    Flag("-n", "limit", "Stop a satisfaction problem at N solutions; 0 for all", "N", whole_number),
+    Flag("-f", "free", "Accepted for MiniZinc: --search says how annotations are used"),
     Flag("-p", "workers", "Run N worker processes", "N", _workers),
     Flag("-r", "seed", "Seed the random choices", "SEED", _seed),
     Flag("-s", "statistics", "Print statistics"),
     Flag("-t", "time_limit", "Stop after MS milliseconds", "MS", _seconds),
     Flag("-v", "verbose", "Print progress lines on standard error"),
+    _choice("--search", "search", "Take the search annotation as a hint, or follow it"),
+    Flag("--count", "counting", "Only count the solutions"),
+    _choice("--encoding", "encoding", "Integer constraints as clauses or propagators"),
     _choice("--simplify", "simplify", "Simplification before encoding"),
     _choice("--portions", "portions", "Portions for sat or bdd"),
     _choice("--sums", "sums", "Encoding of sums"),
@@ -162,6 +165,6 @@ def options_for(model: Model, arguments: argparse.Namespace) -> Options:
     }
     if model.objective is None:
         given["all_optimal"] = False
-        if arguments.all or arguments.count is not None:
-            given["solutions"] = arguments.count or None
+        if arguments.all or arguments.limit is not None:
+            given["solutions"] = arguments.limit or None
     return Options(**given)
