@@ -45,6 +45,12 @@ def _regular(
         raise InputError(f"the start and the accepting states must be within 1..{states}")
 
 
+def _packing(_: _Array, bins: _Array, weights: _Array, _first: int) -> None:
+    _parallel(bins, weights)
+    if min(weights, default=0) < 0:
+        raise InputError("an item's weight is negative")
+
+
 def _chain(values: _Array, _: _Array) -> None:
     if len(set(values)) < len(values):
         raise InputError("a precedence chain repeats a value")
@@ -61,6 +67,7 @@ SHAPES: dict[str, Callable[..., None]] = {
     "bee_disjunctive_strict": _parallel,
     "bee_diffn": _parallel,
     "bee_diffn_nonstrict": _parallel,
+    "bee_bin_packing_load": _packing,
     "bee_value_precede_chain": _chain,
 }
 """Checks that take a constraint's arguments and raise `InputError`."""

@@ -82,6 +82,8 @@ PLAIN: dict[str, str] = {
     # x, y, widths, heights.
     "bee_diffn": "IIII",
     "bee_diffn_nonstrict": "IIII",
+    # Loads, each item's bin, the weights, which cannot be negative, and the first bin's number.
+    "bee_bin_packing_load": "IIKk",
     # Distinct values in their order, and the variables.
     "bee_value_precede_chain": "KI",
     # Booleans that must all be true, and that a conflict may name.
