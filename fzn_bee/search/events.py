@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from enum import Enum
 from typing import NamedTuple, Protocol
 
+from fzn_bee.model.records import Restrictions
 from fzn_bee.model.sizes import Sizes
 
 
@@ -65,6 +66,16 @@ class Settled(NamedTuple):
     status: Status
 
 
+class Ranges(NamedTuple):
+    """The ranges given to unbounded integers. Bounds and the status hold only within them."""
+
+    assumed: Restrictions
+
+
+class Refuted(NamedTuple):
+    """Simplification alone has shown that there is no solution."""
+
+
 class Conflict(NamedTuple):
     """Parts of the model that cannot all hold. It replaces any earlier conflict."""
 
@@ -84,7 +95,17 @@ class Finished(NamedTuple):
 
 
 Event = (
-    Solution | Bound | Phase | Statistics | Caution | Explanation | Settled | Conflict | Finished
+    Solution
+    | Bound
+    | Phase
+    | Statistics
+    | Caution
+    | Explanation
+    | Settled
+    | Ranges
+    | Refuted
+    | Conflict
+    | Finished
 )
 
 
