@@ -1,0 +1,184 @@
+% Set variables as one Boolean for each possible member. This file replaces the standard one,
+% which costs a set's whole span, and in MiniZinc 2.10 misorders the empty set.
+
+include "bee_natives.mzn";
+
+% Representation
+
+function var bool: bee_member_bit(var set of int: s, int: v) :: promise_total =
+  let { var bool: member } in member;
+
+function var bool: bee_has(var set of int: s, int: v) :: promise_total =
+  if v in lb(s) then true elseif v in ub(s) then bee_member_bit(s, v) else false endif;
+
+function var set of int: bee_set_of(array [int] of int: values,
+                                    array [int] of var bool: members) :: output_only;
+function set of int: bee_set_of(array [int] of int: values, array [int] of bool: members) =
+  {values[i] | i in index_set(values) where members[i]};
+
+% Always true. It must come before any use of a set's Booleans: from then on MiniZinc prints the
+% set from them, and posts any change to the set as a constraint.
+predicate bee_mapped(var set of int: s) :: promise_total =
+  if is_fixed(s) then true
+  else
+    let {
+      array [int] of int: values = [v | v in ub(s)];
+      array [int] of var bool: members = [bee_has(s, v) | v in values];
+      constraint (s = bee_set_of(values, members)) :: is_reverse_map;
+    } in true
+  endif;
+
+predicate mzn_reverse_map_var(var set of int: s) = bee_mapped(s);
+
+function array [int] of var bool: bee_members(var set of int: s, set of int: values)
+    :: promise_total =
+  let { constraint bee_mapped(s) } in [bee_has(s, v) | v in values];
+
+% Membership and size
+
+predicate bee_contains(var set of int: s, var int: x) =
+  bee_mapped(s) /\
+  if is_fixed(s) then x in fix(s)
+  elseif is_fixed(x) then bee_has(s, fix(x))
+  elseif ub(s) = {} then false
+  elseif max(ub(s)) - min(ub(s)) < 2 * card(ub(s)) then set2bools(s)[x]
+  else exists (v in ub(s)) (x = v /\ bee_has(s, v)) endif;
+
+predicate set_in(var int: x, var set of int: s) = x in ub(s) /\ bee_contains(s, x);
+predicate set_in_reif(var int: x, var set of int: s, var bool: b) = b <-> bee_contains(s, x);
+
+predicate set_card(var set of int: s, var int: n) =
+  if is_fixed(s) then n = card(fix(s))
+  else bool_lin_eq([1 | v in ub(s)], bee_members(s, ub(s)), n) endif;
+
+% Comparisons. A constant set is never listed, but for an order.
+
+predicate bee_subset(var set of int: s, var set of int: t) =
+  bee_mapped(s) /\ bee_mapped(t) /\
+  if lb(s) subset ub(t) then forall (v in ub(s) diff lb(t)) (bee_has(s, v) -> bee_has(t, v))
+  else false endif;
+
+predicate bee_same(var set of int: s, var set of int: t) =
+  bee_mapped(s) /\ bee_mapped(t) /\
+  if lb(s) subset ub(t) /\ lb(t) subset ub(s) then
+    forall (v in (ub(s) union ub(t)) diff (lb(s) intersect lb(t))) (bee_has(s, v) = bee_has(t, v))
+  else false endif;
+
+% Sets are ordered as the lists of their members, and so as these words: for each value, whether
+% the list goes on that far, and then whether it passes over the value.
+function array [int] of var bool: bee_word(var set of int: s, set of int: values)
+    :: promise_total =
+  let {
+    array [int] of var bool: members = bee_members(s, values);
+    array [1..card(values) + 1] of var bool: more;
+    constraint not more[card(values) + 1];
+    constraint forall (i in 1..card(values)) (more[i] = (members[i] \/ more[i + 1]));
+  } in [[more[i], not members[i]][letter] | i in 1..card(values), letter in 1..2];
+
+predicate bee_before(var set of int: s, var set of int: t) =
+  let { set of int: values = ub(s) union ub(t) } in
+  if values = {} then false else bee_lex_less(bee_word(s, values), bee_word(t, values)) endif;
+
+predicate set_eq(var set of int: s, var set of int: t) =
+  if has_ub_set(s) /\ has_ub_set(t) then bee_same(s, t)
+  elseif has_ub_set(t) then s subset ub(t) /\ bee_same(s, t)
+  elseif has_ub_set(s) then set_eq(t, s)
+  else abort("a set variable needs a finite upper bound") endif;
+predicate set_ne(var set of int: s, var set of int: t) = not bee_same(s, t);
+predicate set_subset(var set of int: s, var set of int: t) = bee_subset(s, t);
+predicate set_superset(var set of int: s, var set of int: t) = bee_subset(t, s);
+predicate set_lt(var set of int: s, var set of int: t) = bee_before(s, t);
+predicate set_le(var set of int: s, var set of int: t) = not bee_before(t, s);
+
+predicate set_eq_reif(var set of int: s, var set of int: t, var bool: b) = b <-> bee_same(s, t);
+predicate set_ne_reif(var set of int: s, var set of int: t, var bool: b) = b xor bee_same(s, t);
+predicate set_subset_reif(var set of int: s, var set of int: t, var bool: b) =
+  b <-> bee_subset(s, t);
+predicate set_superset_reif(var set of int: s, var set of int: t, var bool: b) =
+  b <-> bee_subset(t, s);
+predicate set_lt_reif(var set of int: s, var set of int: t, var bool: b) = b <-> bee_before(s, t);
+predicate set_le_reif(var set of int: s, var set of int: t, var bool: b) = b xor bee_before(t, s);
+
+% Operations
+
+% The set of those values whose Booleans are true.
+function var set of int: bee_set(set of int: values, array [int] of var bool: members)
+    :: promise_total =
+  if values = {} then {}
+  else
+    let {
+      var set of values: s;
+      array [int] of var bool: own = bee_members(s, values);
+      constraint forall (i in index_set(own)) (own[i] = members[i]);
+    } in s
+  endif;
+
+function var set of int: set_union(var set of int: s, var set of int: t) :: promise_total =
+  let { constraint bee_mapped(s) /\ bee_mapped(t); set of int: values = ub(s) union ub(t) } in
+  bee_set(values, [bee_has(s, v) \/ bee_has(t, v) | v in values]);
+
+function var set of int: set_intersect(var set of int: s, var set of int: t) :: promise_total =
+  let { constraint bee_mapped(s) /\ bee_mapped(t); set of int: values = ub(s) intersect ub(t) } in
+  bee_set(values, [bee_has(s, v) /\ bee_has(t, v) | v in values]);
+
+function var set of int: set_diff(var set of int: s, var set of int: t) :: promise_total =
+  let { constraint bee_mapped(s) /\ bee_mapped(t); set of int: values = ub(s) diff lb(t) } in
+  bee_set(values, [bee_has(s, v) /\ not bee_has(t, v) | v in values]);
+
+function var set of int: set_symdiff(var set of int: s, var set of int: t) :: promise_total =
+  let { constraint bee_mapped(s) /\ bee_mapped(t); set of int: values = ub(s) union ub(t) } in
+  bee_set(values, [bee_has(s, v) xor bee_has(t, v) | v in values]);
+
+predicate set_union(var set of int: s, var set of int: t, var set of int: r) =
+  r = set_union(s, t);
+predicate set_intersect(var set of int: s, var set of int: t, var set of int: r) =
+  r = set_intersect(s, t);
+predicate set_diff(var set of int: s, var set of int: t, var set of int: r) =
+  r = set_diff(s, t);
+predicate set_symdiff(var set of int: s, var set of int: t, var set of int: r) =
+  r = set_symdiff(s, t);
+
+predicate bee_set_element(var int: i, array [int] of var set of int: sets, var set of int: s) =
+  i in index_set(sets) /\ bee_mapped(s) /\ forall (t in sets) (bee_mapped(t)) /\
+  forall (v in ub(s) union array_union([ub(sets[k]) | k in dom(i) intersect index_set(sets)])) (
+    bee_has(s, v) = [bee_has(t, v) | t in sets][i]
+  );
+
+predicate array_set_element(var int: i, array [int] of set of int: sets, var set of int: s) =
+  bee_set_element(i, array1d(sets), s);
+predicate array_var_set_element(var int: i, array [int] of var set of int: sets,
+                                var set of int: s) =
+  bee_set_element(i, array1d(sets), s);
+
+% Annotations
+
+% To put in a set's least value first is to try true first.
+annotation set_search(array [int] of var set of int: sets, ann: select, ann: choice, ann: explore) =
+  let {
+    ann: truth = if choice = indomain_min then indomain_max
+                 elseif choice = indomain_max then indomain_min
+                 else choice endif;
+  } in seq_search([bool_search(bee_members(s, ub(s)), select, truth, explore) | s in sets]);
+
+annotation warm_start(array [int] of var set of int: sets, array [int] of set of int: values) =
+  warm_start_array([
+    let { var set of int: s = array1d(sets)[i] } in
+    warm_start(bee_members(s, ub(s)), [v in array1d(values)[i] | v in ub(s)])
+    | i in 1..min(length(sets), length(values))
+  ]);
+
+% The standard file's functions that models call. Their arrays are indexed by value.
+
+function set of int: bee_hull(set of int: values) =
+  if values = {} then {} else min(values)..max(values) endif;
+
+function array [int] of bool: set2bools(set of int: s, set of int: values) =
+  array1d(bee_hull(values), [v in s | v in bee_hull(values)]);
+function array [int] of bool: set2bools(set of int: s) = set2bools(s, s);
+function array [int] of var bool: set2bools(var set of int: s, set of int: values)
+    :: promise_total =
+  array1d(bee_hull(values), bee_members(s, bee_hull(values)));
+function array [int] of var bool: set2bools(var set of int: s) :: promise_total =
+  set2bools(s, ub(s));
+function array [int] of var bool: setarray2bools(array [int] of var set of int: sets) =
+  [member | s in sets, member in set2bools(s)];
