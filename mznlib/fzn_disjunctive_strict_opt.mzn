@@ -4,7 +4,8 @@ include "fzn_disjunctive_opt.mzn";
 predicate fzn_disjunctive_strict_opt(array [int] of var opt int: start,
                                      array [int] of var int: duration) =
   fzn_disjunctive_opt(start, duration) /\
-  forall (i, j in index_set(start) where i != j /\ lb(duration[i]) <= 0) (
+  forall (i in index_set(start) where lb(duration[i]) <= 0, j in index_set(start) where i != j) (
     absent(start[i]) \/ absent(start[j]) \/ duration[i] > 0 \/
-    deopt(start[i]) <= deopt(start[j]) \/ deopt(start[j]) + duration[j] <= deopt(start[i])
+    bee_start(start[i]) <= bee_start(start[j]) \/
+    bee_start(start[j]) + duration[j] <= bee_start(start[i])
   );

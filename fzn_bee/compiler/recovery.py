@@ -1,11 +1,14 @@
-"""Structure that flattening hid: cliques of disequalities, and at-most-one groups in sums."""
+"""Structure that flattening hid: cliques of disequalities, at-most-one groups in sums, and the
+task that an optional task stands for."""
 
 from collections.abc import Hashable, Iterator
 from itertools import combinations
 
 from fzn_bee.constraints.all_different import AllDifferent
 from fzn_bee.constraints.booleans import AtMostOne, Or
-from fzn_bee.constraints.linear import Equal, Linear
+from fzn_bee.constraints.cumulative import Cumulative, Task
+from fzn_bee.constraints.element import Element
+from fzn_bee.constraints.linear import Equal, Linear, total
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import FALSE, TRUE
@@ -63,6 +66,39 @@ def cliques(count: int, edges: list[tuple[int, int]], smallest: int) -> Iterator
             for node in clique:
                 uncovered[node] &= ~members
             yield sorted(clique)
+
+
+def recover_alternatives(p: Problem) -> None:
+    """An optional task that starts with another whenever it occurs takes that one's start."""
+    if not (p.rules and p.options.tuning.recover):
+        return
+    templates = p.living()
+    choices = {
+        t.result.root: t
+        for t in templates
+        if type(t) is Element and t.index.size == 2 and abs(t.result.scale) == 1
+    }
+    for resource in templates if choices else ():
+        if type(resource) is Cumulative:
+            p.source = resource.source
+            tasks = [_when_present(p, task, choices) for task in resource.tasks]
+            if tasks != resource.tasks:
+                resource.alive = False
+                p.post(Cumulative(tasks, resource.capacity))
+    p.propagate()
+
+
+def _when_present(p: Problem, task: Task, choices: dict[Int, Element]) -> Task:
+    """The task, with the start that it has whenever it demands anything."""
+    start, duration, demand, _ = task
+    choice = choices.get(start.root)
+    if choice and demand.lo == 0 and demand.size == 2:
+        for key in choice.index.values():
+            if p.eq(choice.index, key) == p.ge(demand, 1):
+                scale = start.scale * choice.result.scale
+                start = choice.options[key].view(scale, start.offset - scale * choice.result.offset)
+                return Task(start, duration, demand, total(p, [(1, start), (1, duration)]))
+    return task
 
 
 def recover_groups(p: Problem) -> None:

@@ -1,0 +1,6 @@
+include "bee_optional.mzn";
+
+predicate fzn_span_reif(var opt int: whole, var int: extent,
+                        array [int] of var opt int: start,
+                        array [int] of var int: duration, var bool: b) =
+  b <-> bee_span(whole, extent, start, duration);
