@@ -28,6 +28,7 @@ def test_the_flags():
         *("-a", "-a-o", "-i", "-n", "-f", "-p", "-r", "-s", "-t", "-v"),
         "--search free fixed",
         "--count",
+        *("--gap", "--absolute-gap", "--stop-after"),
         "--encoding auto eager lazy",
         "--simplify none rules sat bdd",
         "--portions single grouped",

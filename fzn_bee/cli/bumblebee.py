@@ -45,7 +45,7 @@ def _load(arguments: argparse.Namespace) -> tuple[Model, Writer]:
 
     model, solutions = read(arguments.file)
     arguments.intermediate = True
-    if arguments.limit is None and not arguments.all:
+    if arguments.limit is None and not (arguments.all or arguments.counting):
         arguments.limit = solutions or 0
     return model, _BumbleWriter(model, arguments.limit if model.objective is None else None)
 

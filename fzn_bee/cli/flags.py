@@ -52,6 +52,21 @@ def optional_text(text: str) -> str | None:
     return text or None
 
 
+def _amount(text: str) -> float | None:
+    if not re.fullmatch(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?|", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 0.05")
+    return float(text or 0) or None
+
+
+def _share(text: str) -> float | None:
+    amount = _amount(text.removesuffix("%"))
+    if amount and text.endswith("%"):
+        return amount / 100
+    if amount and amount > 1:
+        raise argparse.ArgumentTypeError(f"{text} is more than the whole; for per cent, add %")
+    return amount
+
+
 def _seconds(milliseconds: str) -> float | None:
     return whole_number(milliseconds) / 1000 or None
 
@@ -97,6 +112,9 @@ FLAGS: tuple[Flag, ...] = (
     Flag("-v", "verbose", "Print progress lines on standard error"),
     _choice("--search", "search", "Take the search annotation as a hint, or follow it"),
     Flag("--count", "counting", "Only count the solutions"),
+    Flag("--gap", "gap", "Stop within this share of the bound, such as 0.05", "SHARE", _share),
+    Flag("--absolute-gap", "absolute_gap", "Stop within this distance of the bound", "X", _amount),
+    Flag("--stop-after", "stop_after", "Stop after N improving solutions", "N", optional_number),
     _choice("--encoding", "encoding", "Integer constraints as clauses or propagators"),
     _choice("--simplify", "simplify", "Simplification before encoding"),
     _choice("--portions", "portions", "Portions for sat or bdd"),
@@ -165,6 +183,8 @@ def options_for(model: Model, arguments: argparse.Namespace) -> Options:
     }
     if model.objective is None:
         given["all_optimal"] = False
-        if arguments.all or arguments.limit is not None:
+        if arguments.all or arguments.counting or arguments.limit is not None:
             given["solutions"] = arguments.limit or None
+    elif arguments.counting:
+        given["all_optimal"] = True
     return Options(**given)

@@ -17,7 +17,10 @@ if TYPE_CHECKING:
     from pathlib import Path
 
 _PROGRAM = "fzn-bee"
-_NOT_FOR_DECODE = ("core", "explain", "proof", "dimacs", "cubes", "split", "cluster", "checkpoint")
+_NOT_FOR_DECODE = (
+    *("core", "explain", "proof", "dimacs", "cubes", "split", "cluster", "checkpoint"),
+    *("counting", "gap", "absolute_gap", "stop_after"),
+)
 
 
 def main() -> int:
@@ -64,6 +67,7 @@ def _decode(new_parser: Callable[..., Parser], words: list[str]) -> int:
     parser = new_parser(flag for flag in FLAGS if flag.key not in _NOT_FOR_DECODE)
     parser.add_argument("file", metavar="FILE", help="The model, with the flags that --dimacs had")
     parser.add_argument("answer", metavar="ANSWER", help="The SAT solver's output; - for stdin")
+    parser.set_defaults(counting=False)
     arguments = parser.parse_args(words)
     run(
         _PROGRAM,

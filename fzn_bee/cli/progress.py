@@ -4,6 +4,8 @@ import os
 import time
 from contextlib import suppress
 
+from fzn_bee.runs.goals import relative_gap
+
 READING = "reading"
 """The first phase."""
 _REDRAW_SECONDS = 0.25
@@ -24,8 +26,8 @@ class Progress:
     def __init__(self, started: float, verbose: bool) -> None:
         self.phase = READING
         self.solutions = 0
-        self.objective: int | None = None
-        self.bound: int | None = None
+        self.objective: float | None = None
+        self.bound: float | None = None
         self.cubes = ""
         self._started = self._shown_at = started
         self._verbose = verbose
@@ -43,8 +45,7 @@ class Progress:
         if self.bound is not None:
             parts.append(f"bound {self.bound}")
             if self.objective is not None:
-                scale = max(abs(self.objective), abs(self.bound), 1)
-                parts.append(f"gap {abs(self.objective - self.bound) / scale:.1%}")
+                parts.append(f"gap {relative_gap(self.objective, self.bound):.1%}")
         return "  ".join(parts)
 
     def refresh(self, at_once: bool = False) -> None:

@@ -10,6 +10,7 @@ from fzn_bee.cli.progress import READING, Progress, tell
 from fzn_bee.model.errors import BeeError
 from fzn_bee.model.records import Model
 from fzn_bee.runs.diagnosis.follow_up import conflict_statistics
+from fzn_bee.runs.goals import costs
 from fzn_bee.search.events import (
     Bound,
     Caution,
@@ -51,6 +52,8 @@ class Report:
         self._with_statistics: bool = arguments.statistics
         self._each: bool = arguments.all or arguments.intermediate
         self._ties: bool = arguments.all_optimal
+        self._counting: bool = arguments.counting
+        self._rank: tuple[int | None, list[int]] | None = None
         self._writer: Writer | None = None
         self._held: Solution | None = None
         self._values: Values = {}
@@ -77,7 +80,7 @@ class Report:
             case Solution():
                 self._solution(event)
             case Bound():
-                self.progress.bound = self._values["objectiveBound"] = event.value
+                self.progress.bound = self._values["objectiveBound"] = self._unscaled(event.value)
             case Phase():
                 self.progress.phase = event.name
             case Statistics():
@@ -105,28 +108,37 @@ class Report:
         """Print what is held back, the status if there is one, and the statistics, once."""
         status = self._settled or status
         if status is Status.COMPLETE and self.progress.objective is not None:
-            self.handle(Bound(self.progress.objective))
+            self.progress.bound = self._values["objectiveBound"] = self.progress.objective
         if status is not None:
             self.progress.phase = status.value
         self.progress.close()
         if self._writer:
             self._release()
             self._print_conflict(self._writer)
+            if self._counting:
+                self._values["solutions"] = self.progress.solutions
+                if not self._with_statistics:
+                    self._print(self._writer.statistics({"solutions": self.progress.solutions}))
             self._print(self._writer.status(status) if status else "")
             self._print_statistics({**self._values, **self._timing()})
             self._writer = None
 
     def _solution(self, solution: Solution) -> None:
-        tied = self._ties and solution.objective == self.progress.objective
+        tied = False
+        if self._ties:
+            rank = solution.objective, costs(self._model.later_goals, solution.values)
+            tied, self._rank = rank == self._rank, rank
         if tied:
             self._release()
-        self._held = solution
-        self.progress.solutions += 1
-        self._values.update(solutions=self.progress.solutions, strategy=solution.strategy)
+        if not self._counting:
+            self._held = solution
+            self.progress.solutions += 1
+            self._values["solutions"] = self.progress.solutions
+        self._values["strategy"] = solution.strategy
         if solution.objective is None:
             self._release()
             return
-        self.progress.objective = self._values["objective"] = solution.objective
+        self.progress.objective = self._values["objective"] = self._unscaled(solution.objective)
         self.progress.refresh(at_once=True)
         if self._each or tied:
             names = ("objective", "objectiveBound", "strategy")
@@ -134,19 +146,25 @@ class Report:
             self._print_statistics({**found, **self._timing()})
             self._release()
 
+    def _unscaled(self, objective: int) -> float:
+        scale = self._model.objective_scale
+        return objective if scale == 1 else objective / scale
+
     def _statistics(self, values: Values) -> None:
         self._values.update(values)
+        if self._counting:
+            self.progress.solutions = int(values.get("solutions", self.progress.solutions))
         if "cubes" in values:
             self.progress.cubes = f"cubes {values['cubesClosed']} of {values['cubes']} closed"
         if "satClauses" in values and "initTime" not in self._values:
             self.progress.phase = "searching"
             self._compiled = time.monotonic()
-            self._values["initTime"] = self._compiled - self._started
+            self._values["initTime"] = round(self._compiled - self._started, 3)
             self._print_statistics(self._values)
 
     def _timing(self) -> Values:
         compiled = "initTime" in self._values
-        return {"solveTime": time.monotonic() - self._compiled} if compiled else {}
+        return {"solveTime": round(time.monotonic() - self._compiled, 3)} if compiled else {}
 
     def _release(self) -> None:
         if self._held and self._writer:
@@ -182,11 +200,12 @@ class Report:
         if self._with_statistics and self._writer:
             self._print(self._writer.statistics(values))
 
-    def _print(self, text: str) -> None:
+    def _print(self, text: str, flush: bool = True) -> None:
         self.progress.erase()
         try:
             sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
-            sys.stdout.buffer.flush()
+            if flush:
+                sys.stdout.buffer.flush()
         except OSError as error:
             self._writer = None
             if isinstance(error, BrokenPipeError):

@@ -3,12 +3,14 @@
 import argparse
 import gc
 import os
+import sys
 import time
 from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import NoReturn
 
 from fzn_bee.cli.flags import options_for
+from fzn_bee.cli.hints import unused_annotations
 from fzn_bee.cli.progress import tell
 from fzn_bee.cli.report import Report, Writer
 from fzn_bee.cli.watch import Stopped, Watch
@@ -16,7 +18,8 @@ from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model
 from fzn_bee.processes.jobs import as_bee_error
 from fzn_bee.runs.diagnosis.follow_up import Events, time_left, with_conflict, with_proof
-from fzn_bee.runs.portfolio import solve
+from fzn_bee.runs.goals import optimise
+from fzn_bee.search.events import Finished, Statistics
 
 Search = Callable[[Model, Options, argparse.Namespace], Events]
 
@@ -34,7 +37,8 @@ def chosen_search(model: Model, options: Options, arguments: argparse.Namespace)
 
         yield from export(model, options, arguments.dimacs)
         return
-    events = solve(model, options)
+    yield from unused_annotations(model, options)
+    events = optimise(model, options)
     if arguments.proof:
         events = with_proof(events, model, options, arguments.proof)
     yield from with_conflict(events, model, options, arguments.core)
@@ -68,6 +72,9 @@ def run(
                 options = options._replace(time_limit=max(0.0, deadline - time.monotonic()))
             with closing(search(model, options, arguments)) as events:
                 for event in events:
+                    if arguments.statistics and isinstance(event, Finished):
+                        events.close()  # A worker's memory is known once it has ended.
+                        report.handle(_peak_memory())
                     with watch.held():
                         report.handle(event)
         report.close()
@@ -80,6 +87,16 @@ def run(
             report.close()
         code = complain(program, error, arguments.verbose)
     os._exit(code)  # Freeing a large model object by object would take seconds.
+
+
+def _peak_memory() -> Statistics:
+    """Megabytes in the largest process so far. Windows keeps no such figure of ended ones."""
+    if sys.platform == "win32":
+        return Statistics({})
+    from resource import RUSAGE_CHILDREN, RUSAGE_SELF, getrusage
+
+    peak = max(getrusage(whose).ru_maxrss for whose in (RUSAGE_SELF, RUSAGE_CHILDREN))
+    return Statistics({"peakMem": round(peak / (2**20 if sys.platform == "darwin" else 2**10), 1)})
 
 
 def complain(program: str, error: Exception, verbose: bool = False) -> int:

@@ -4,6 +4,7 @@ from itertools import chain
 from math import prod
 from typing import Any
 
+from fzn_bee.flatzinc.annotations import SolveAnnotations
 from fzn_bee.flatzinc.outputs import Output
 from fzn_bee.flatzinc.shapes import SHAPES
 from fzn_bee.flatzinc.symbols import NO_FLOATS, NO_SETS, Symbols, Value
@@ -19,7 +20,7 @@ from fzn_bee.flatzinc.syntax import (
     Type,
 )
 from fzn_bee.model.errors import InputError
-from fzn_bee.model.records import BOOLEAN, UNBOUNDED, Branching, Constraint, Model, Variable
+from fzn_bee.model.records import BOOLEAN, UNBOUNDED, Constraint, Goal, Model, Variable
 from fzn_bee.model.signatures import SIGNATURES
 from fzn_bee.model.text import excerpt
 
@@ -48,11 +49,8 @@ class Builder:
         self.outputs: list[Output] = []
         self.solved = False
         """Whether the solve item, which must be the last, has been read."""
-        self._objective: int | None = None
-        self._maximize = False
-        self._search: list[Branching] = []
-        self._warm_start: list[tuple[int, int]] = []
-        self._split: list[int] = []
+        self._goals: list[Goal] = []
+        self._annotations = SolveAnnotations(self.symbols)
 
     def add(self, item: Item, line: int) -> None:
         """Take the next item."""
@@ -72,16 +70,17 @@ class Builder:
             raise InputError(f"the file has no solve item: {cause}")
         shown = chain.from_iterable(output.variables for output in self.outputs)
         model = Model(
-            tuple(self.symbols.variables),
-            tuple(self.constraints),
-            tuple(dict.fromkeys(shown)),
-            self._objective,
-            self._maximize,
-            tuple(self._search),
-            tuple(self._warm_start),
-            tuple(dict.fromkeys(self._split)),
+            tuple(self.symbols.variables), tuple(self.constraints), tuple(dict.fromkeys(shown))
         )
-        return model, tuple(self.outputs)
+        if self._goals:
+            (objective, maximize, scale), *later = self._goals
+            model = model._replace(
+                objective=objective,
+                maximize=maximize,
+                objective_scale=scale,
+                later_goals=tuple(later),
+            )
+        return self._annotations.added_to(model), tuple(self.outputs)
 
     def _declare(self, item: Declaration) -> None:
         declared, name, annotations, value = item
@@ -156,42 +155,12 @@ class Builder:
         return defines, label, path
 
     def _solve(self, item: SolveItem) -> None:
-        self._guide(item.annotations)
-        if item.objective is not None:
-            kind = "b" if self.symbols.kind_of(item.objective) == "b" else "i"
-            self._objective = self.symbols.convert(kind, item.objective)
-        self._maximize = item.goal == "maximize"
+        self._annotations.read(item.annotations)
+        own = [] if item.objective is None else [(item.objective, item.goal == "maximize")]
+        for value, maximize in own + self._annotations.goals:
+            kind = "b" if self.symbols.kind_of(value) == "b" else "i"
+            self._goals.append(Goal(self.symbols.convert(kind, value), maximize))
         self.solved = True
-
-    def _guide(self, annotations: list[Expression]) -> None:
-        """Record the search annotations that we know. Any others may be ignored."""
-        for annotation in annotations:
-            match annotation:
-                case Call("seq_search" | "warm_start_array", [list(parts)]):
-                    self._guide(parts)
-                case Call("int_search" | "bool_search", [array, select, choose, *_]):
-                    branching = Branching(self._variables(array))
-                    if isinstance(select, str) and isinstance(choose, str):
-                        branching = branching._replace(select=select, choose=choose)
-                    self._search.append(branching)
-                case Call("warm_start", [array, values]):
-                    variables = self._variables(array)
-                    domains = [self.symbols.variables[i].domain for i in self._variables(values)]
-                    self._warm_start += [
-                        (variable, domain[0][0])
-                        for variable, domain in zip(variables, domains, strict=False)
-                        if domain
-                    ]
-                case Call("bee_split", [array]):
-                    self._split += self._variables(array)
-
-    def _variables(self, array: Expression) -> tuple[int, ...]:
-        """The Booleans or integers of an annotation; none if it is about floats or sets."""
-        kind = self.symbols.kind_of(array)
-        if kind in ("f", "Z"):
-            return ()
-        indices: tuple[int, ...] = self.symbols.convert("B" if kind == "B" else "I", array)
-        return indices
 
 
 def _dimensions(args: list[Expression], length: int) -> tuple[tuple[int, int], ...]:

@@ -79,5 +79,5 @@ def _literal(value: int | float | str) -> str:
     if isinstance(value, int):
         return str(int(value))
     if isinstance(value, float) and abs(value) < float("inf"):
-        return f"{value:.3f}"
+        return f"{value:.3f}" if round(value, 3) == value else repr(value)
     return f'"{str(value).translate(_ESCAPES)}"'

@@ -204,7 +204,7 @@ def test_nesting_up_to_the_limit_is_read():
     def nested(depth):
         return f"solve :: {'a(' * depth}1{')' * depth} satisfy;"
 
-    assert parse(nested(MAX_NESTING)) == parse("solve satisfy;")
+    assert parse(nested(MAX_NESTING))[0].ignored == ("a",)
     with pytest.raises(InputError, match="nested"):
         parse(nested(MAX_NESTING + 1))
 
