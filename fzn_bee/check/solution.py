@@ -1,83 +1,67 @@
 """Checks a solution against the model as it was read."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from itertools import compress, count
-from operator import ne
+from typing import TYPE_CHECKING
 
 from fzn_bee.check.builtins import contains
 from fzn_bee.check.evaluators import EVALUATORS
-from fzn_bee.model.records import Constraint, Model
-from fzn_bee.model.signatures import scope
+from fzn_bee.model.records import Model
 
-_WHOLE_CHECKS = 4
-"""Indexing the constraints by variable costs about as much as this many whole checks."""
+if TYPE_CHECKING:
+    from fzn_bee.check.arrays import Array
+    from fzn_bee.check.prepared import Prepared
 
-_CHANGED_SHARE = 0.25
-"""When more of the variables change, nearly every constraint is touched anyway."""
+PLAIN_STEPS = 100_000
+"""Loading NumPy takes as long as plainly checking this many variables and constraints."""
+PLAIN_CHECKS = 2
+"""Laying a model out in arrays takes as long as this many plain checks."""
+ARRAY_STEPS = 500
+"""The least work for which arrays are quicker."""
 
 
 def violation(model: Model, values: Sequence[int]) -> str | None:
     """Why these values are no solution of the model, or None if they are one."""
     if len(values) != len(model.variables):
         return f"{len(values)} values for {len(model.variables)} variables"
-    return _outside(model, values, range(len(values))) or _broken(model.constraints, values)
-
-
-class Checker:
-    """Checks a series of solutions, looking only at what changed since the last good one."""
-
-    def __init__(self, model: Model) -> None:
-        self._model = model
-        self._accepted = 0
-        self._last: Sequence[int] = ()
-
-    def violation(self, values: Sequence[int]) -> str | None:
-        """Why these values are no solution of the model, or None if they are one."""
-        model = self._model
-        changed = self._few_changes(values)
-        if changed is None:
-            fault = violation(model, values)
-        else:
-            touched = sorted(set().union(*map(self._readers.__getitem__, changed)))
-            constraints = map(model.constraints.__getitem__, touched)
-            fault = _outside(model, values, changed) or _broken(constraints, values)
-        if fault is None:
-            self._accepted += 1
-            self._last = tuple(values)
-        return fault
-
-    def _few_changes(self, values: Sequence[int]) -> list[int] | None:
-        """The variables that changed, or None if a whole check is due."""
-        if self._accepted < _WHOLE_CHECKS or len(values) != len(self._last):
-            return None
-        changed = list(compress(count(), map(ne, values, self._last)))
-        return changed if len(changed) <= _CHANGED_SHARE * len(values) else None
-
-    @cached_property
-    def _readers(self) -> list[list[int]]:
-        """For each variable, the constraints that mention it."""
-        readers: list[list[int]] = [[] for _ in self._model.variables]
-        for index, constraint in enumerate(self._model.constraints):
-            for variable in scope(constraint):
-                readers[variable].append(index)
-        return readers
-
-
-def _outside(model: Model, values: Sequence[int], indices: Iterable[int]) -> str | None:
-    variables = model.variables
-    for index in indices:
-        domain, value = variables[index].domain, values[index]
+    for variable, value in zip(model.variables, values, strict=True):
+        domain = variable.domain
         if len(domain) == 1 and domain[0][0] <= value <= domain[0][1]:
             continue
         if not contains(domain, value):
-            return f"{variables[index].name or 'a constant'} = {value} is outside its domain"
-    return None
-
-
-def _broken(constraints: Iterable[Constraint], values: Sequence[int]) -> str | None:
-    for constraint in constraints:
+            return f"{variable.name or 'a constant'} = {value} is outside its domain"
+    for constraint in model.constraints:
         if not EVALUATORS[constraint.name](values, *constraint.args):
             place = f" on line {constraint.line}" if constraint.line else ""
             return f"{constraint.name}{place} does not hold"
     return None
+
+
+class Checker:
+    """Checks a series of solutions: plainly at first, and in arrays once that pays."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._size = len(model.variables) + len(model.constraints)
+        self._steps = 0
+
+    def violation(self, values: Sequence[int]) -> str | None:
+        """Why these values are no solution of the model, or None if they are one."""
+        return self.violation_among([values])
+
+    def violation_among(self, rows: "Sequence[Sequence[int]] | Array") -> str | None:
+        """The same for the first row that is no solution."""
+        steps = self._size * len(rows)
+        self._steps += steps
+        listed = isinstance(rows, Sequence)
+        pays = not listed or self._steps > PLAIN_STEPS + PLAIN_CHECKS * self._size
+        if pays and steps >= ARRAY_STEPS and self._prepared.accepts(rows):
+            return None
+        plain = rows if isinstance(rows, Sequence) else rows.tolist()
+        return next(filter(None, (violation(self._model, values) for values in plain)), None)
+
+    @cached_property
+    def _prepared(self) -> "Prepared":
+        from fzn_bee.check.prepared import Prepared
+
+        return Prepared(self._model)

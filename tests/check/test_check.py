@@ -9,10 +9,12 @@ from random import Random
 import pytest
 
 from fzn_bee.check.evaluators import EVALUATORS
+from fzn_bee.check.prepared import Prepared
 from fzn_bee.check.solution import Checker, violation
 from fzn_bee.model.records import Constraint, Model, Variable
 from fzn_bee.model.signatures import SIGNATURES
 from tests.fuzzing.cases import LARGE_SCALES, drafted, planted_case
+from tests.fuzzing.cases import SMALL as SMALL_SCALE
 
 BIT, SIZE, SMALL = (0, 1), (-1, 2), (0, 3)
 
@@ -139,7 +141,36 @@ def test_a_violation_names_its_cause() -> None:
     assert violation(model, [5]) == "1 values for 2 variables"
 
 
-def test_checking_only_the_changes_equals_checking_everything() -> None:
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_arrays_agree_with_the_plain_evaluators(name: str) -> None:
+    rng = Random(name)
+    for scale in (SMALL_SCALE, SMALL_SCALE._replace(spread=1), *LARGE_SCALES):
+        draft = drafted(rng, scale, [name] * 2)
+        model = Model(tuple(draft.variables), tuple(draft.constraints))
+        prepared, values, good = Prepared(model), list(draft.planted), []
+        for _ in range(25 if values else 0):
+            values[rng.randrange(len(values))] += rng.randint(-1, 1)
+            holds, accepted = violation(model, values) is None, prepared.accepts([values])
+            assert accepted == holds or (holds and scale.magnitude > 1000)
+            if accepted:
+                good.append(list(values))
+            assert prepared.accepts([*good, values, *good]) == accepted
+            if not holds:
+                values = list(draft.planted)
+
+
+def test_arrays_do_not_overflow() -> None:
+    variables = (Variable("x", ((0, 2**70),)),) * 3
+    for constraint in ("int_times", (0, 1, 2)), ("int_lin_eq", ((2**32,), (0,), 0)):
+        prepared = Prepared(Model(variables, (Constraint(*constraint),)))
+        assert prepared.accepts([[0, 0, 0]])
+        assert not prepared.accepts([[2**32, 2**32, 0]])
+        assert not prepared.accepts([[2**64, 1, 0]])
+
+
+def test_a_checker_names_the_same_cause_once_it_uses_arrays(monkeypatch) -> None:
+    monkeypatch.setattr("fzn_bee.check.solution.PLAIN_STEPS", 0)
+    monkeypatch.setattr("fzn_bee.check.solution.ARRAY_STEPS", 0)
     rng, verdicts = Random(0), set()
     for seed in range(30):
         model, _, planted = planted_case(seed)
