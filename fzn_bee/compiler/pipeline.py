@@ -65,6 +65,7 @@ def _simplify(model: Model, options: Options, limits: Restrictions, assumed: Ass
     recovery.recover_cliques(p)
     implied.post_remainders(p)
     _decompose(p)
+    recovery.recover_alternatives(p)
     if options.simplify in ("sat", "bdd"):
         from fzn_bee.compiler.complete import complete
 

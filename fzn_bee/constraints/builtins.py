@@ -10,6 +10,7 @@ from typing import Any
 
 from fzn_bee.constraints.all_different import AllDifferent, AllDifferentExcept, post_inverse
 from fzn_bee.constraints.arithmetic import Division, Power, Times
+from fzn_bee.constraints.bin_packing import post_bin_packing
 from fzn_bee.constraints.booleans import Odd, Or, all_of, any_of, tie
 from fzn_bee.constraints.circuit import post_circuit
 from fzn_bee.constraints.cumulative import post_cumulative
@@ -133,6 +134,7 @@ OTHERS: dict[str, Poster] = {
     "bee_disjunctive_strict": lambda p, s, d: post_disjunctive(p, s, d, strict=True),
     "bee_diffn": lambda p, x, y, dx, dy: post_diffn(p, x, y, dx, dy, strict=True),
     "bee_diffn_nonstrict": lambda p, x, y, dx, dy: post_diffn(p, x, y, dx, dy, strict=False),
+    "bee_bin_packing_load": post_bin_packing,
     "bee_value_precede_chain": post_value_precede_chain,
     "bee_assume": lambda p, lits: p.fix(all_of(p, lits)),
 }

@@ -26,6 +26,9 @@ class Tuning(NamedTuple):
     """A resource that needs more, time by time, is checked at the tasks' starts instead."""
     circuit_triangles: int = 400_000
     """Past this, positions exclude subtours in place of vertex elimination."""
+    decomposed_pairs: int = 20_000
+    """A packing or a precedence chain with more pairs of a variable and a value is simplified
+    without a literal for each: 20,000 cost about half a second."""
     comfortable_clauses: int = 3_000_000
     """Past this, all the limits above shrink: a million clauses cost about two seconds."""
     portion_clauses: int = 20_000
