@@ -5,11 +5,10 @@ include "bee_natives.mzn";
 
 % Representation
 
-function var bool: bee_member_bit(var set of int: s, int: v) :: promise_total =
-  let { var bool: member } in member;
-
-function var bool: bee_has(var set of int: s, int: v) :: promise_total =
-  if v in lb(s) then true elseif v in ub(s) then bee_member_bit(s, v) else false endif;
+% MiniZinc gives the same Boolean for the same call. It comes in an array, because equating the
+% remembered result of a Boolean function can make MiniZinc fix variables wrongly.
+function array [int] of var bool: bee_bit(var set of int: s, int: v) :: promise_total =
+  let { var bool: member } in [member];
 
 function var set of int: bee_set_of(array [int] of int: values,
                                     array [int] of var bool: members) :: output_only;
@@ -23,26 +22,33 @@ predicate bee_mapped(var set of int: s) :: promise_total =
   else
     let {
       array [int] of int: values = [v | v in ub(s)];
-      array [int] of var bool: members = [bee_has(s, v) | v in values];
+      array [int] of var bool: members = [bee_bit(s, v)[1] | v in values];
       constraint (s = bee_set_of(values, members)) :: is_reverse_map;
     } in true
   endif;
 
 predicate mzn_reverse_map_var(var set of int: s) = bee_mapped(s);
 
+% Whether each of the values is in the set.
 function array [int] of var bool: bee_members(var set of int: s, set of int: values)
     :: promise_total =
-  let { constraint bee_mapped(s) } in [bee_has(s, v) | v in values];
+  if is_fixed(s) then [v in fix(s) | v in values]
+  else
+    let { constraint bee_mapped(s); set of int: possible = ub(s) } in
+    [if v in possible then bee_bit(s, v)[1] else false endif | v in values]
+  endif;
 
 % Membership and size
 
 predicate bee_contains(var set of int: s, var int: x) =
-  bee_mapped(s) /\
   if is_fixed(s) then x in fix(s)
-  elseif is_fixed(x) then bee_has(s, fix(x))
+  elseif is_fixed(x) then bee_members(s, {fix(x)})[1]
   elseif ub(s) = {} then false
   elseif max(ub(s)) - min(ub(s)) < 2 * card(ub(s)) then set2bools(s)[x]
-  else exists (v in ub(s)) (x = v /\ bee_has(s, v)) endif;
+  else
+    let { set of int: values = ub(s); array [int] of var bool: in_s = bee_members(s, values) } in
+    exists (i in index_set(in_s)) (x = values[i] /\ in_s[i])
+  endif;
 
 predicate set_in(var int: x, var set of int: s) = x in ub(s) /\ bee_contains(s, x);
 predicate set_in_reif(var int: x, var set of int: s, var bool: b) = b <-> bee_contains(s, x);
@@ -54,14 +60,21 @@ predicate set_card(var set of int: s, var int: n) =
 % Comparisons. A constant set is never listed, but for an order.
 
 predicate bee_subset(var set of int: s, var set of int: t) =
-  bee_mapped(s) /\ bee_mapped(t) /\
-  if lb(s) subset ub(t) then forall (v in ub(s) diff lb(t)) (bee_has(s, v) -> bee_has(t, v))
+  if lb(s) subset ub(t) then
+    let {
+      set of int: values = ub(s) diff lb(t);
+      array [int] of var bool: in_s = bee_members(s, values);
+      array [int] of var bool: in_t = bee_members(t, values);
+    } in forall (i in index_set(in_s)) (in_s[i] -> in_t[i])
   else false endif;
 
 predicate bee_same(var set of int: s, var set of int: t) =
-  bee_mapped(s) /\ bee_mapped(t) /\
   if lb(s) subset ub(t) /\ lb(t) subset ub(s) then
-    forall (v in (ub(s) union ub(t)) diff (lb(s) intersect lb(t))) (bee_has(s, v) = bee_has(t, v))
+    let {
+      set of int: values = (ub(s) union ub(t)) diff (lb(s) intersect lb(t));
+      array [int] of var bool: in_s = bee_members(s, values);
+      array [int] of var bool: in_t = bee_members(t, values);
+    } in forall (i in index_set(in_s)) (in_s[i] = in_t[i])
   else false endif;
 
 % Sets are ordered as the lists of their members, and so as these words: for each value, whether
@@ -114,20 +127,32 @@ function var set of int: bee_set(set of int: values, array [int] of var bool: me
   endif;
 
 function var set of int: set_union(var set of int: s, var set of int: t) :: promise_total =
-  let { constraint bee_mapped(s) /\ bee_mapped(t); set of int: values = ub(s) union ub(t) } in
-  bee_set(values, [bee_has(s, v) \/ bee_has(t, v) | v in values]);
+  let {
+    set of int: values = ub(s) union ub(t);
+    array [int] of var bool: in_s = bee_members(s, values);
+    array [int] of var bool: in_t = bee_members(t, values);
+  } in bee_set(values, [in_s[i] \/ in_t[i] | i in index_set(in_s)]);
 
 function var set of int: set_intersect(var set of int: s, var set of int: t) :: promise_total =
-  let { constraint bee_mapped(s) /\ bee_mapped(t); set of int: values = ub(s) intersect ub(t) } in
-  bee_set(values, [bee_has(s, v) /\ bee_has(t, v) | v in values]);
+  let {
+    set of int: values = ub(s) intersect ub(t);
+    array [int] of var bool: in_s = bee_members(s, values);
+    array [int] of var bool: in_t = bee_members(t, values);
+  } in bee_set(values, [in_s[i] /\ in_t[i] | i in index_set(in_s)]);
 
 function var set of int: set_diff(var set of int: s, var set of int: t) :: promise_total =
-  let { constraint bee_mapped(s) /\ bee_mapped(t); set of int: values = ub(s) diff lb(t) } in
-  bee_set(values, [bee_has(s, v) /\ not bee_has(t, v) | v in values]);
+  let {
+    set of int: values = ub(s) diff lb(t);
+    array [int] of var bool: in_s = bee_members(s, values);
+    array [int] of var bool: in_t = bee_members(t, values);
+  } in bee_set(values, [in_s[i] /\ not in_t[i] | i in index_set(in_s)]);
 
 function var set of int: set_symdiff(var set of int: s, var set of int: t) :: promise_total =
-  let { constraint bee_mapped(s) /\ bee_mapped(t); set of int: values = ub(s) union ub(t) } in
-  bee_set(values, [bee_has(s, v) xor bee_has(t, v) | v in values]);
+  let {
+    set of int: values = ub(s) union ub(t);
+    array [int] of var bool: in_s = bee_members(s, values);
+    array [int] of var bool: in_t = bee_members(t, values);
+  } in bee_set(values, [in_s[i] xor in_t[i] | i in index_set(in_s)]);
 
 predicate set_union(var set of int: s, var set of int: t, var set of int: r) =
   r = set_union(s, t);
@@ -139,10 +164,15 @@ predicate set_symdiff(var set of int: s, var set of int: t, var set of int: r) =
   r = set_symdiff(s, t);
 
 predicate bee_set_element(var int: i, array [int] of var set of int: sets, var set of int: s) =
-  i in index_set(sets) /\ bee_mapped(s) /\ forall (t in sets) (bee_mapped(t)) /\
-  forall (v in ub(s) union array_union([ub(sets[k]) | k in dom(i) intersect index_set(sets)])) (
-    bee_has(s, v) = [bee_has(t, v) | t in sets][i]
-  );
+  i in index_set(sets) /\
+  let {
+    set of int: values =
+      ub(s) union array_union([ub(sets[k]) | k in dom(i) intersect index_set(sets)]);
+    array [int] of var bool: in_s = bee_members(s, values);
+    array [int, int] of var bool: in_each = array2d(
+      index_set(sets), index_set(in_s), [member | t in sets, member in bee_members(t, values)]
+    );
+  } in forall (v in index_set(in_s)) (in_s[v] = in_each[i, v]);
 
 predicate array_set_element(var int: i, array [int] of set of int: sets, var set of int: s) =
   bee_set_element(i, array1d(sets), s);

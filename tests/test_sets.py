@@ -3,6 +3,7 @@
 import json
 from itertools import combinations, product
 from operator import and_, eq, ge, le, ne, or_, sub, xor
+from random import Random
 
 import pytest
 
@@ -140,6 +141,48 @@ def test_required_membership_and_later_changes_to_a_set(solutions):
     """
     expected = {(s, t, x, t) for s, t in SPACE for x in s | t if s and 2 not in s and 9 in t}
     assert solutions(text, "x", "copy") == expected
+
+
+def random_set(rng, depth):
+    """An expression, and its value as a function of `s`, `t` and `u`."""
+    if depth and rng.random() < 0.6:
+        name = rng.choice(list(OPERATIONS))
+        (x, f), (y, g) = random_set(rng, depth - 1), random_set(rng, depth - 1)
+        return f"({x} {name} {y})", lambda *sets: OPERATIONS[name](f(*sets), g(*sets))
+    name = rng.choice([*"stustu", *OPERANDS])
+    return name, lambda s, t, u: u if name == "u" else OPERANDS[name](s, t)
+
+
+def random_condition(rng, depth):
+    kind, (x, f) = rng.randrange(6 if depth else 4), random_set(rng, 2)
+    if kind == 0:
+        return f"({x} = empty)", lambda *sets: not f(*sets)
+    if kind == 1:
+        return f"(2 in {x} \\/ card({x}) = 2)", lambda *sets: 2 in f(*sets) or len(f(*sets)) == 2
+    if kind < 4:
+        name, (y, g) = rng.choice(list(RELATIONS)), random_set(rng, 1)
+        return f"({x} {name} {y})", lambda *sets: RELATIONS[name](f(*sets), g(*sets))
+    (p, holds), (q, also) = random_condition(rng, 0), random_condition(rng, 0)
+    name, join = rng.choice([("->", le), ("xor", ne), ("<->", eq)])
+    return f"({p} {name} {q})", lambda *sets: join(holds(*sets), also(*sets))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_constraints_that_share_sets_have_exactly_their_solutions(seed, solutions):
+    rng, text = Random(seed), "var set of 2..4: u :: add_to_output;"
+    expected = {(*sets, u) for sets in SPACE for u in subsets({2, 3, 4})}
+    for _ in range(20):
+        condition, holds = random_condition(rng, 1)
+        if len(left := {sets for sets in expected if holds(*sets)}) > len(expected) // 2:
+            text, expected = f"{text}\nconstraint {condition};", left
+    assert solutions(text, "u") == expected
+
+
+def test_a_set_may_be_disjoint_from_several(solutions):
+    text = "var set of 1..3: u :: add_to_output;"
+    text += "constraint s intersect t = {} /\\ s intersect u = {} /\\ t intersect u = {};"
+    triples = [(s, t, u) for s, t in SPACE for u in subsets({1, 2, 3})]
+    assert solutions(text, "u") == {(s, t, u) for s, t, u in triples if not s & t | u & (s | t)}
 
 
 def test_a_sparse_set_costs_only_its_members(command, tmp_path):
