@@ -15,6 +15,7 @@ ctypedef double[::1] Reals
 """
 DIRECTIVES = {
     "language_level": 3,
+    "infer_types": True,
     "boundscheck": False,
     "wraparound": False,
     "initializedcheck": False,
@@ -22,8 +23,8 @@ DIRECTIVES = {
 }
 
 
-def joined(module: str, seen: set[str]) -> str:
-    """A module's source, after those of its own package that it imports.
+def joined(module: str, package: str, seen: set[str]) -> str:
+    """A module's source, after those within `package` that it imports.
 
     In one unit, classes call and inline one another's methods with no `.pxd` file to maintain.
     """
@@ -31,11 +32,11 @@ def joined(module: str, seen: set[str]) -> str:
         return ""
     seen.add(module)
     text = Path(*module.split(".")).with_suffix(".py").read_text("utf-8")
-    package, lines, before = module.rpartition(".")[0], text.splitlines(True), ""
+    lines, before = text.splitlines(True), ""
     for node in ast.parse(text).body:
         imported = isinstance(node, ast.ImportFrom) and node.module
         if imported and (imported == NATIVE or imported.startswith(package + ".")):
-            before += joined(imported, seen)
+            before += joined(imported, package, seen)
             lines[node.lineno - 1 : node.end_lineno] = "\n" * (node.end_lineno - node.lineno + 1)
     return before + "".join(lines)
 
@@ -43,7 +44,8 @@ def joined(module: str, seen: set[str]) -> str:
 def extension(kernel: Path) -> Extension:
     """The extension that stands in for a `kernel.py`."""
     module = ".".join(kernel.with_suffix("").parts)
-    unit, text = "build" / kernel.with_suffix(".pyx"), NATIVE_IN_C + joined(module, {NATIVE})
+    text = NATIVE_IN_C + joined(module, module.rpartition(".")[0], {NATIVE})
+    unit = "build" / kernel.with_suffix(".pyx")
     if not unit.exists() or unit.read_text("utf-8") != text:
         unit.parent.mkdir(parents=True, exist_ok=True)
         unit.write_text(text, "utf-8")
