@@ -19,6 +19,8 @@ predicate bee_diffn(array [int] of var int: x, array [int] of var int: y,
                     array [int] of var int: dx, array [int] of var int: dy);
 predicate bee_diffn_nonstrict(array [int] of var int: x, array [int] of var int: y,
                               array [int] of var int: dx, array [int] of var int: dy);
+predicate bee_bin_packing_load(array [int] of var int: load, array [int] of var int: bin,
+                               array [int] of int: weight, int: first);
 predicate bee_lex_less(array [int] of var int: xs, array [int] of var int: ys);
 predicate bee_lex_less_reif(array [int] of var int: xs, array [int] of var int: ys, var bool: b);
 predicate bee_lex_lesseq(array [int] of var int: xs, array [int] of var int: ys);

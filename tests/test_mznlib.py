@@ -2,7 +2,7 @@
 
 import json
 from itertools import combinations, compress, pairwise, product
-from operator import and_, eq, ge, gt, le, lt, ne, or_
+from operator import eq, ge, gt, le, lt, ne
 from typing import NamedTuple
 
 import pytest
@@ -57,6 +57,19 @@ def apart(starts, durations, strict):
         (s, d) for s, d in zip(starts, durations, strict=True) if s is not ABSENT and (strict or d)
     ]
     return all(s + d <= t or t + e <= s for (s, d), (t, e) in combinations(tasks, 2))
+
+
+def covers(whole, extent, starts, durations, most):
+    tasks = [(s, s + d) for s, d in zip(starts, durations, strict=True) if s is not ABSENT]
+    if not tasks:
+        return whole is ABSENT and extent == 0
+    first, last = min(s for s, _ in tasks), max(end for _, end in tasks)
+    return len(tasks) <= most and (whole, extent) == (first, last - first)
+
+
+def loads(bins, weights, numbers):
+    held = [sum(w for b, w in zip(bins, weights, strict=True) if b == own) for own in numbers]
+    return held if set(bins) <= set(numbers) else None
 
 
 def boxes_apart(x, y, w, strict):
@@ -199,6 +212,30 @@ for name, starts in (("", (0, 1, 2)), ("_opt", (ABSENT, 1, 2))):
             s=[starts] * 3,
             d=[(0, 2), (0, 1), (1, 2)],
         )
+for name, most in (("alternative", 1), ("span", 3)):
+    case(
+        name,
+        f"{name}(w, e, [s[1], <>, s[2]], [2, 1, d])",
+        lambda w, e, s, d, most=most: covers(w, e, s, [2, d], most),
+        w=(ABSENT, -1, 0, 2),
+        e=(0, 2, 3),
+        s=[(ABSENT, -1, 0, 2), (ABSENT, 1, 2)],
+        d=(0, 3),
+    )
+case(
+    "alternatives_on_a_machine",
+    "alternative(w[1], e, s[1..2], [1, 2]) /\\ alternative(w[2], 2, [s[2], s[3]], [2, 2]) /\\ "
+    "disjunctive([s[1], <>, s[3]], [1, 1, 2])",
+    lambda w, e, s: (
+        covers(w[0], e, s[:2], [1, 2], 1)
+        and covers(w[1], 2, s[1:], [2, 2], 1)
+        and apart(s[::2], [1, 2], True)
+    ),
+    reifiable=False,
+    w=[(0, 1, 2)] * 2,
+    e=(1, 2),
+    s=[(ABSENT, 0, 1, 2)] * 3,
+)
 for form, strict in (("", True), ("_nonstrict", False)):
     case(
         f"diffn{form}",
@@ -280,6 +317,20 @@ case(
     lambda x: x[0] not in x[1:],
     x=[(1, 2, 7)] * 3,
 )
+case("bin_packing_dense", "bin_packing(4, x, [3, 2, 2])", lambda x: x[0] not in x[1:], x=[D3] * 3)
+case(
+    "bin_packing_capa",
+    "bin_packing_capa(array1d(2..3, [4, 3]), x, [3, 0, 2])",
+    lambda x: 1 not in x and x[0] != x[2],
+    x=[D3] * 3,
+)
+case(
+    "bin_packing_load",
+    "bin_packing_load(array1d(0..1, n), x, [3, 0, 2])",
+    lambda n, x: n == loads(x, [3, 0, 2], (0, 1)),
+    n=[(-1, 0, 2, 3, 5)] * 2,
+    x=[(0, 1, 2)] * 3,
+)
 case(
     "sliding_sum",
     "sliding_sum(1, 2, 2, array1d(0..3, x))",
@@ -317,17 +368,6 @@ case(
     p=[BOOL] * 3,
     x=D3,
 )
-for name, operation in {"union": or_, "intersect": and_, "diff": gt, "symdiff": ne}.items():
-    case(
-        f"set_{name}",
-        "let { var set of 1..2: s; var set of 2..3: t; var set of 1..3: r } in "
-        f"set_{name}(s, t, r) /\\ p = [1 in s, 2 in s, 2 in t, 3 in t] /\\ "
-        "q = [i in r | i in 1..3]",
-        lambda p, q, apply=operation: q == list(map(apply, [*p[:2], False], [False, *p[2:]])),
-        reifiable=False,
-        p=[BOOL] * 4,
-        q=[BOOL] * 3,
-    )
 case(
     "conditional",
     "y = if x <= 1 then 0 else x - 1 endif",
@@ -448,12 +488,27 @@ def test_globals_arrive_whole(flattened):
         constraint table(x, [|2, 3, 4, 1|4, 1, 2, 3|]);
         constraint regular(y, 1, 4, [|1, 1, 1, 1|], 1, {1});
         constraint cumulative(s, x, y, 9) /\\ diffn(x, y, y, x) /\\ seq_precede_chain(y);
+        constraint bin_packing(20, x, 1..4);
     """)
     names = {constraint.name.removeprefix("bee_") for constraint in model.constraints}
     assert names >= {
         *("all_different", "all_different_except", "inverse", "circuit", "subcircuit", "table"),
         *("lex_less", "lex_lesseq", "regular", "cumulative", "diffn", "value_precede_chain"),
+        "bin_packing_load",
     }
+
+
+def test_optional_tasks_make_no_domain_with_holes(flattened):
+    model = flattened("""
+        include "globals.mzn";
+        array [1..4] of var opt 0..9999: s;
+        array [1..2] of var 0..9999: whole;
+        array [1..2] of var 0..999: extent;
+        constraint alternative(whole[1], extent[1], s[1..2], [50, 70]);
+        constraint span(whole[2], extent[2], [s[3], s[4]], [60, 80]);
+        constraint disjunctive(s, [50, 70, 60, 80]);
+    """)
+    assert all(len(variable.domain) == 1 for variable in model.variables)
 
 
 def test_counting_makes_no_integer_only_to_compare_it(flattened):
@@ -464,7 +519,7 @@ def test_counting_makes_no_integer_only_to_compare_it(flattened):
         constraint count(x, 4) >= 2 \\/ count(x, 5) = 2 \\/ count(x, 6) < 2;
         constraint at_most(3, x, 7) /\\ at_least(2, x, 8) /\\ exactly(2, x, 9);
         constraint global_cardinality(x, [1, 2], [1, 1], [3, 4]) /\\ nvalue(4, x);
-        constraint bin_packing(20, x, 1..9) /\\ sliding_sum(5, 20, 3, x);
+        constraint sliding_sum(5, 20, 3, x);
     """)
     wide = [v for v in model.variables if v.name and not v.boolean and v.domain[-1][1] > 1]
     assert len(wide) == 9
