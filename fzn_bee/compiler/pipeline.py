@@ -9,7 +9,7 @@ from fzn_bee.constraints import builtins
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.core.literals import RefutedError
 from fzn_bee.model.options import Options
-from fzn_bee.model.records import INFINITY, Model, Restrictions, interval
+from fzn_bee.model.records import Model, Restrictions, interval
 
 
 def compile_model(
@@ -38,15 +38,6 @@ def prepare(
     goal, definitions = polarity.relax(p, model, lambda uses: unfold(p, model, uses, searching))
     options, estimate = budget.fit(p)
     return Blueprint(model, options, assumed, p, goal, definitions, estimate)
-
-
-def prepare_bounded(model: Model, options: Options, limits: Restrictions, cost: int) -> Blueprint:
-    """For a search among the solutions of at most this cost."""
-    assert model.objective is not None
-    low, high = limits.get(model.objective, (-INFINITY, INFINITY))
-    bounds = (-cost, high) if model.maximize else (low, cost)
-    searching = options.engine == "cadical"
-    return prepare(model, options, {**limits, model.objective: bounds}, searching)
 
 
 def simplified(

@@ -2,6 +2,8 @@
 
 from typing import Literal, NamedTuple
 
+from fzn_bee.model.settings import Settings
+
 TECHNIQUES = (
     "annotation", "cores", "jumps", "neighbourhoods", "recompiling", "relaxation", "shrinking",
     "local-search", "mip", "construction", "schedules",
@@ -10,7 +12,7 @@ TECHNIQUES = (
 
 
 class Tuning(NamedTuple):
-    """Thresholds. Answers never depend on them, so tests force each to both extremes."""
+    """The compiler's thresholds. Answers never depend on them, so tests force both extremes."""
 
     order_values: int = 5000
     """Integers with more values get binary digits: a difference costs a clause a value."""
@@ -82,3 +84,4 @@ class Options(NamedTuple):
     stop_after: int | None = None
     """Stop after this many improving solutions."""
     tuning: Tuning = Tuning()
+    settings: Settings = Settings()

@@ -95,9 +95,14 @@ class Incremental(Engine):
         """Decide these variables this way, if they have to be decided."""
         self._solver.set_phases(literals)
 
+    def counts(self) -> dict[str, int]:
+        """Decisions, conflicts, restarts and propagations so far, under those names."""
+        counts: dict[str, int] = self._solver.accum_stats()
+        return counts
+
     def work(self) -> tuple[int, int]:
         """Conflicts and propagations so far."""
-        counts = self._solver.accum_stats()
+        counts = self.counts()
         return counts["conflicts"], counts["propagations"]
 
 

@@ -1,21 +1,16 @@
-"""The whole search, in this process."""
+"""The whole search of one worker: simplify, let the strategies take turns, and conclude."""
 
-from functools import partial
-from random import Random
-
-from fzn_bee.compiler.formula import Formula
-from fzn_bee.compiler.pipeline import prepare, prepare_bounded
+from fzn_bee.compiler.request import Prepared, Request
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model, Restrictions
-from fzn_bee.sat.engines import Engine, open_engine
 from fzn_bee.search import plain, ranges
-from fzn_bee.search.events import Link, Phase, Statistics, Status
-from fzn_bee.search.state.clock import Meter
-from fzn_bee.search.state.incumbent import Ledger
-from fzn_bee.search.state.oracle import Workbench
-from fzn_bee.search.strategies import large
-from fzn_bee.search.strategies.first import find_first
-from fzn_bee.search.strategies.optimise import optimise
+from fzn_bee.search.events import Link, Phase, Refuted, Statistics, Status
+from fzn_bee.search.scheduling.scheduler import Scheduler
+from fzn_bee.search.state.compilation import Compilation
+from fzn_bee.search.state.context import Context
+from fzn_bee.search.state.oracle import chosen_engine
+from fzn_bee.search.strategies.encoding import encode
+from fzn_bee.search.strategies.table import strategies
 
 
 def run(
@@ -26,55 +21,72 @@ def run(
     restrictions: Restrictions | None = None,
 ) -> Status:
     """Search within the restrictions, as the portfolio's member `rank`."""
-    ledger, limits = Ledger(model, link, Meter(options.time_limit)), restrictions or {}
-    random, searching = Random(f"{options.seed} {rank}"), options.engine == "cadical"
-    link.emit(Phase("compiling"))
-    blueprint = prepare(model, options, limits, searching)
-    if blueprint.assumed:
-        ranges.announce(blueprint.assumed, ledger)
-    ledger.reports_bounds = blueprint.goal is not None and not blueprint.assumed
-    if blueprint.goal:
-        ledger.raise_bound(blueprint.goal.cost.lo)
-    if large.is_large(blueprint, options):
-        whole = large.search_in_slices(blueprint, options, limits, ledger, random)
-        if whole is None:
-            ledger.flush()
-            proved = ledger.closed and ledger.reports_bounds
-            return Status.COMPLETE if proved else Status.SATISFIED
-        blueprint = whole
-    formula = Formula(blueprint)
-    link.emit(Statistics(formula.statistics()))
-    if formula.refuted:
+    context = Context(model, options, link, rank)
+    if not begin(context, Request(model, options, restrictions or {})):
         return Status.UNSATISFIABLE
-    link.emit(Phase("searching"))
-    if searching:
-        bench = Workbench(formula, ledger, random, rank)
-        if ledger.best is None:
-            find_first(bench)
-        if formula.objective and not ledger.closed:
-            link.emit(Phase("improving"))
-            optimise(bench, partial(prepare_bounded, model, options, limits))
-    else:
-        plain.bisect(formula, _engine(formula, options), ledger)
-    ledger.flush()
-    return _conclude(formula, options, ledger)
+    Scheduler(context, strategies(options)).run()
+    context.incumbent.flush()
+    context.report_counters()
+    return _conclude(context)
 
 
-def _engine(formula: Formula, options: Options) -> Engine:
-    return open_engine(options.engine, formula.clauses, formula.xors, options.seed)
+def begin(context: Context, request: Request) -> bool:
+    """Give the context its first compilation; False if simplification refutes the model."""
+    incumbent = context.incumbent
+    context.link.emit(Phase("compiling"))
+    prepared = request.prepare()
+    assumed = prepared.assumed
+    if assumed:
+        ranges.announce(assumed, incumbent)
+    if not isinstance(prepared, Prepared):
+        context.link.emit(Refuted())
+        context.link.emit(Statistics({"satVariables": 0, "satClauses": 1}))
+        return False
+    compilation = Compilation(context, prepared)
+    context.compilations.append(compilation)
+    incumbent.reports_bounds = context.model.objective is not None and not assumed
+    if context.model.objective is not None:
+        incumbent.raise_bound(compilation.floor)
+    if _may_be_refused(compilation):
+        encode(compilation)
+    return True
 
 
-def _conclude(formula: Formula, options: Options, ledger: Ledger) -> Status:
+def _may_be_refused(compilation: Compilation) -> bool:
+    """Whether the whole formula is needed and may not fit, which should be said at once."""
+    model, options = compilation.context.model, compilation.context.options
+    several = options.all_optimal or (model.objective is None and options.solutions != 1)
+    needed = several or "recompiling" in options.without
+    return options.max_clauses is not None or (needed and not compilation.affordable)
+
+
+def _conclude(context: Context) -> Status:
     """List further solutions if they are wanted, and say how the search ended."""
-    if ledger.best is None:
-        return Status.UNSATISFIABLE
+    options, incumbent, compilation = context.options, context.incumbent, context.compilations[0]
+    if incumbent.best is None:
+        if incumbent.closed:
+            return Status.UNSATISFIABLE
+        assert context.refusal is not None
+        raise context.refusal
     limit = options.solutions
-    if formula.objective:
-        if formula.assumed and not ranges.trust_optimum(formula, _engine(formula, options), ledger):
+    if context.model.objective is not None:
+        if not (incumbent.closed and _optimum_holds(compilation)):
             return Status.SATISFIED
         if not options.all_optimal:
             return Status.COMPLETE
         limit = None
-    if limit != 1 and plain.list_others(formula, _engine(formula, options), ledger, limit):
-        return Status.COMPLETE
-    return Status.SATISFIED
+    if limit == 1:
+        return Status.SATISFIED
+    formula = compilation.formula
+    complete = plain.list_others(formula, chosen_engine(formula, options), incumbent, limit)
+    return Status.COMPLETE if complete else Status.SATISFIED
+
+
+def _optimum_holds(compilation: Compilation) -> bool:
+    """Whether an optimum within the assumed ranges, if there are any, may be claimed."""
+    if not compilation.assumed:
+        return True
+    if not (compilation.encoded or compilation.affordable):
+        return False
+    context, formula = compilation.context, compilation.formula
+    return ranges.trust_optimum(formula, chosen_engine(formula, context.options), context.incumbent)

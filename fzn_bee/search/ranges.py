@@ -6,15 +6,15 @@ from fzn_bee.model.records import Model, Restrictions
 from fzn_bee.sat.engines import Engine
 from fzn_bee.search.events import Caution, Event, Statistics
 from fzn_bee.search.plain import next_solution
-from fzn_bee.search.state.incumbent import Ledger
+from fzn_bee.search.state.incumbent import Incumbent
 
 NAMES_SHOWN = 5
 
 
-def announce(assumed: Assumed, ledger: Ledger) -> None:
+def announce(assumed: Assumed, incumbent: Incumbent) -> None:
     """Warn once."""
-    for event in assumption(ledger.model, assumed):
-        ledger.link.emit(event)
+    for event in assumption(incumbent.model, assumed):
+        incumbent.link.emit(event)
 
 
 def assumption(model: Model, assumed: Restrictions) -> list[Event]:
@@ -32,21 +32,21 @@ def assumption(model: Model, assumed: Restrictions) -> list[Event]:
     return [Caution(message), Statistics({"assumedBounds": message})]
 
 
-def trust_optimum(formula: Formula, engine: Engine, ledger: Ledger) -> bool:
+def trust_optimum(formula: Formula, engine: Engine, incumbent: Incumbent) -> bool:
     """Whether some optimal solution keeps to the inner half of the ranges. Warns if none does."""
-    assert formula.objective is not None and ledger.best is not None
+    assert formula.objective is not None and incumbent.best is not None
     inner = {v: inner_half(*ends) for v, ends in formula.assumed.items()}
-    outside = [v for v, (low, high) in inner.items() if not low <= ledger.best[v] <= high]
+    outside = [v for v, (low, high) in inner.items() if not low <= incumbent.best[v] <= high]
     if not outside:
         return True
-    assumptions = list(formula.objective.at_most(ledger.upper))
+    assumptions = list(formula.objective.at_most(incumbent.upper))
     for variable, (low, high) in inner.items():
         assumptions += [-formula.at_most(variable, low - 1), formula.at_most(variable, high)]
-    values = next_solution(formula, engine, ledger, assumptions)
+    values = next_solution(formula, engine, incumbent, assumptions)
     if values is not None and all(low <= values[v] <= high for v, (low, high) in inner.items()):
         return True
-    for event in suspicion(ledger.model, outside[0]):
-        ledger.link.emit(event)
+    for event in suspicion(incumbent.model, outside[0]):
+        incumbent.link.emit(event)
     return False
 
 

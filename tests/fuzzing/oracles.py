@@ -15,7 +15,8 @@ from fzn_bee.model.records import Model, Restrictions
 from fzn_bee.sat.engines import Cadical
 from fzn_bee.search.driver import run
 from fzn_bee.search.events import Bound, Event, Solution, Status
-from fzn_bee.search.state.clock import Meter
+from fzn_bee.search.state.clock import Clock
+from fzn_bee.search.state.compilation import Compilation
 from fzn_bee.search.strategies.descent import Descent
 from tests.fuzzing.brute_force import UndecidedError, all_solutions
 from tests.fuzzing.cases import Case
@@ -85,12 +86,11 @@ def _cost(model: Model, objective: int) -> int:
 def _other_turns(rng: Random) -> Iterator[None]:
     """Speeds the search's clock and holds back descent, which would finish a small model alone."""
     haste, descent_share = rng.choice((20, 300, 20_000)), rng.choice((1, 1e-3, 1e-3))
-    now, weight = Meter.now.fget, Descent.weight
+    now, weight = Clock.now.fget, Descent.weight
     with (
-        patch.object(Meter, "now", property(lambda meter: haste * now(meter))),
+        patch.object(Clock, "now", property(lambda clock: haste * now(clock))),
         patch.object(Descent, "weight", lambda own, rate: descent_share * weight(own, rate)),
         patch("fzn_bee.search.plain.SLICE", CONFLICTS),
-        patch("fzn_bee.search.strategies.cores.QUICK_CONFLICTS", rng.choice((1, CONFLICTS))),
     ):
         yield
 
@@ -98,12 +98,14 @@ def _other_turns(rng: Random) -> Iterator[None]:
 def _search(model: Model, options: Options, link: Recorder) -> Status | None:
     """Runs one of the portfolio's members, and checks each solution. None if cut short."""
     rng = Random(options.seed)
+    cores = options.settings.cores._replace(quick_conflicts=rng.choice((1, CONFLICTS)))
+    options = options._replace(settings=options.settings._replace(cores=cores))
     try:
         with _other_turns(rng):
             status = run(model, options, link, rng.choice((0, rng.randrange(8))))
     except _EnoughError:
         status = None
-    for values, objective, _ in link.solutions:
+    for values, objective, *_ in link.solutions:
         assert not violation(model, values), f"not a solution: {violation(model, values)}"
         actual = None if model.objective is None else values[model.objective]
         assert objective == actual, f"misreported objective: {objective} for {actual}"
@@ -203,6 +205,10 @@ def _probe_formula(
         possible(fixing(near), cost(solution) + 1)
 
 
+def _is_a_part(compilation: Compilation) -> bool:
+    return bool(compilation.request.restrictions) and compilation.estimate < PLANTED_CLAUSES
+
+
 def _survive_search(model: Model, options: Options, planted: Sequence[int]) -> None:
     """No claim of a search excludes the planted solution, or one that another search found."""
     # Only CaDiCaL looks at the link often enough to be stopped on a hard model.
@@ -214,8 +220,8 @@ def _survive_search(model: Model, options: Options, planted: Sequence[int]) -> N
     statuses = [_search(model, *how) for how in zip((bounded, plain), links, strict=False)]
     if model.objective is not None:
         links.append(Recorder(PLANTED_STEPS // 4))
-        with patch("fzn_bee.search.strategies.large.is_large", return_value=True):
-            statuses.append(_search(model, bounded, links[-1]))
+        with patch.object(Compilation, "affordable", property(_is_a_part)):
+            statuses.append(_search(model, bounded._replace(max_clauses=None), links[-1]))
     assert Status.UNSATISFIABLE not in statuses, "falsely unsatisfiable"
     known = [planted, *(solution.values for link in links for solution in link.solutions)]
     if model.objective is None:

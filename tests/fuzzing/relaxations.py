@@ -5,14 +5,13 @@ from random import Random
 from unittest.mock import Mock, patch
 
 from fzn_bee.compiler.formula import Formula
-from fzn_bee.compiler.pipeline import prepare
 from fzn_bee.compiler.relaxation import Relaxation, linearise
+from fzn_bee.compiler.request import Request
 from fzn_bee.lp.program import Program
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model
-from fzn_bee.search.state.clock import Meter
-from fzn_bee.search.state.incumbent import Ledger
-from fzn_bee.search.state.oracle import Workbench
+from fzn_bee.search.state.compilation import compile_request
+from fzn_bee.search.state.context import Context
 from fzn_bee.search.strategies.relaxation.branching import Branching
 
 STEPS = 20
@@ -23,32 +22,32 @@ def probe_relaxation(model: Model, options: Options, solutions: Sequence[Sequenc
     if model.objective is None:
         return False
     rng = Random(options.seed)
-    formula = Formula(prepare(model, options, searching=True))
+    context = Context(model, options._replace(time_limit=None), Mock())
+    compilation = compile_request(context, Request(model, options))
+    formula, incumbent = compilation.formula, context.incumbent
     relaxation = linearise(formula.blueprint)
     if relaxation is None:
         return False
     _admit(formula, relaxation, rng.sample(solutions, min(len(solutions), 10)))
-    ledger = Ledger(model, Mock(), Meter(None))
-    ranked = sorted(solutions, key=ledger.cost)
-    best = ledger.cost(ranked[0])
-    ledger.best = ranked[-1]
-    ledger.upper = rng.choice((best, ledger.cost(ranked[-1]))) + 1
-    if ledger.upper > formula.objective.ceiling + 1:
+    ranked = sorted(solutions, key=incumbent.cost)
+    best = incumbent.cost(ranked[0])
+    incumbent.best = ranked[-1]
+    incumbent.upper = rng.choice((best, incumbent.cost(ranked[-1]))) + 1
+    if incumbent.upper > formula.objective.ceiling + 1:
         return True
-    bench = Workbench(formula, ledger, rng, 0)
     with (
         patch("fzn_bee.search.strategies.relaxation.tree.ROUNDING", rng.choice((-1, -1, 0.3))),
         patch("fzn_bee.search.strategies.relaxation.branching.UNCUT", rng.choice((-1, 0.003))),
     ):
-        search = Branching(bench, relaxation)
+        search = Branching(compilation, relaxation)
         for _ in range(STEPS):
             search.search(0.002)
-            assert ledger.lower <= best, "false bound from the relaxation"
+            assert incumbent.lower <= best, "false bound from the relaxation"
     columns = search.bounder.columns
     fixed = columns.literals(search.bounder.box, columns.whole)
-    if ledger.upper > best:
+    if incumbent.upper > best:
         held = [literal for pair in enumerate(ranked[0]) for literal in formula.fixing(*pair)]
-        assert bench.ask(bench.explorer, fixed + held, 300) is not False, "false reduced costs"
+        assert not compilation.quick.ask(fixed + held, 300).refuted, "false reduced costs"
     return True
 
 

@@ -4,12 +4,10 @@ import sys
 from itertools import pairwise, permutations, product
 from operator import mul
 from random import Random
-from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
-from fzn_bee.compiler.formula import Formula
 from fzn_bee.compiler.pipeline import prepare
 from fzn_bee.compiler.relaxation import linearise
 from fzn_bee.lp.gomory import gomory_cuts, rounded
@@ -18,32 +16,26 @@ from fzn_bee.lp.rows import LARGEST, Row
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model
 from fzn_bee.model.signatures import SIGNATURES
-from fzn_bee.search.state.clock import Meter
-from fzn_bee.search.state.incumbent import Ledger
-from fzn_bee.search.state.oracle import Workbench
-from fzn_bee.search.strategies.first import find_first
 from fzn_bee.search.strategies.relaxation.relaxed import Relaxed
 from tests.fuzzing.brute_force import all_solutions
 from tests.fuzzing.cases import SMALL, tiny_case
 from tests.fuzzing.motifs import MOTIFS
 from tests.fuzzing.printing import model_of
 from tests.fuzzing.relaxations import probe_relaxation
+from tests.search.harness import with_a_solution
 
 
 def started(model: Model) -> Relaxed:
     """The strategy alone, after a first solution."""
-    ledger = Ledger(model, Mock(poll=list), Meter(None))
-    bench = Workbench(Formula(prepare(model, Options(), searching=True)), ledger, Random(0), 0)
-    find_first(bench)
-    return Relaxed(bench)
+    return Relaxed(with_a_solution(model))
 
 
 def optimum(model: Model) -> int:
     strategy = started(model)
     for _ in range(100):
         strategy.run(0.05)
-    assert strategy.ledger.closed
-    return strategy.ledger.best[model.objective]
+    assert strategy.incumbent.closed
+    return strategy.incumbent.best[model.objective]
 
 
 def knapsacks(rng: Random, items: int) -> tuple[Model, int]:

@@ -14,89 +14,13 @@ from fzn_bee.compiler.pipeline import compile_model, prepare, simplified
 from fzn_bee.flatzinc.reader import parse
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.options import Options, Tuning
-from fzn_bee.model.records import Model
 from fzn_bee.runs.portfolio import solve
 from fzn_bee.sat.engines import Cadical
 from fzn_bee.search.driver import run
-from fzn_bee.search.events import Bound, Caution, Event, Solution, Status
-from fzn_bee.search.scheduling.scheduler import Schedule
-from fzn_bee.search.scheduling.strategy import Strategy
-from fzn_bee.search.state.clock import Meter
-from fzn_bee.search.state.incumbent import Ledger
-from fzn_bee.search.state.oracle import Workbench
-from fzn_bee.search.strategies.lns.approach import Approach
-from fzn_bee.search.strategies.lns.centre import Walk
+from fzn_bee.search.events import Bound, Caution, Event, Solution, Statistics, Status
 from tests.fuzzing.printing import model_of
-
-
-class StoppedError(Exception):
-    """Ends a search that would go on for ever."""
-
-
-class Log:
-    """A link that keeps every event, and ends the search at a number of solutions or steps."""
-
-    def __init__(self, solutions: int | None = None, steps: int = 200) -> None:
-        self.events: list[Event] = []
-        self._wanted, self._steps = solutions, steps
-
-    def emit(self, event: Event) -> None:
-        self.events.append(event)
-        if len(self.of(Solution)) == self._wanted:
-            raise StoppedError
-
-    def poll(self) -> list[Solution | Bound]:
-        self._steps -= 1
-        if self._steps < 0:
-            raise StoppedError
-        return []
-
-    def of(self, kind: type) -> list:
-        return [event for event in self.events if isinstance(event, kind)]
-
-
-def searched(model: Model, **options: object) -> tuple[Status, Log]:
-    log = Log()
-    return run(model, Options(**options), log), log
-
-
-def assignment(size: int) -> Model:
-    """A permutation of the least weighted sum."""
-    weights = Random(0).sample(range(1, 30), size)
-    xs = tuple(range(size))
-    return model_of(
-        [((1, size),)] * size + [((0, 30 * size * size),)],
-        [("bee_all_different", xs), ("int_lin_eq", (*weights, -1), (*xs, size), 0)],
-        objective=size,
-    )
-
-
-def one_machine(tasks: int) -> Model:
-    """Tasks of length 7 that cannot overlap. The best order is the reverse of the given one."""
-    starts = tuple(range(tasks))
-    total, seven, one = tasks, tasks + 1, tasks + 2
-    return model_of(
-        [((0, 10 * tasks),)] * tasks + [((0, 10 * tasks**3),), 7, 1],
-        [
-            ("bee_cumulative", starts, (seven,) * tasks, (one,) * tasks, one),
-            ("int_lin_eq", (*range(1, tasks + 1), -1), (*starts, total), 0),
-        ],
-        objective=total,
-        defines={1: total},
-    )
-
-
-def makespan(tasks: int, constraint: str) -> Model:
-    """Unit tasks on two machines, as a resource or as boxes."""
-    starts, lanes = tuple(range(tasks)), tuple(range(tasks, 2 * tasks))
-    end, one, two = range(2 * tasks, 2 * tasks + 3)
-    ones = (one,) * tasks
-    shared = {"bee_cumulative": (ones, ones, two), "bee_diffn": (lanes, ones, ones)}[constraint]
-    return model_of(
-        [((0, 3 * tasks),)] * tasks + [((1, 2),)] * tasks + [((0, 3 * tasks),), 1, 2],
-        [(constraint, starts, *shared), *(("int_lt", start, end) for start in starts)],
-        objective=end,
-    )
+from tests.search.harness import Log, StoppedError, searched
+from tests.search.models import assignment, loose_horizon, makespan, one_machine
 
 
 @pytest.mark.parametrize("constraint", ["bee_cumulative", "bee_diffn"])
@@ -135,68 +59,12 @@ def test_a_tight_budget_does_not_make_the_formula_larger():
     assert len(compile_model(model, tight).clauses) <= len(compile_model(model, roomy).clauses)
 
 
-def test_a_walk_drifts_among_equal_solutions_and_follows_a_better_one():
-    ledger = Ledger(model_of([((0, 9),)] * 2, [], objective=0), Log(), Meter(None))
-    ledger.offer([5, 0], "search")
-    walk = Walk(ledger)
-    walk.move([5, 1], "neighbourhoods")
-    walk.begin_round()
-    assert (walk.values, ledger.best, walk.failures) == ([5, 1], [5, 0], 1)
-    ledger.offer([4, 0], "descent")
-    walk.begin_round()
-    assert (walk.values, walk.failures) == ([4, 0], 0)
-
-
 def test_a_large_circuit_gets_a_tour_without_a_search():
     xs = tuple(range(90))
     model = model_of([((1, 90),)] * 90, [("bee_circuit", xs, 1)])
-    log = Log(steps=1)
+    log = Log(steps=2)
     assert run(model, Options(), log) is Status.SATISFIED
     assert not violation(model, log.of(Solution)[0].values)
-
-
-def test_a_solution_outside_the_objectives_domain_is_improved_into_it_unreported():
-    model = assignment(8)
-    optimum = searched(model)[1].of(Solution)[-1].objective
-    objective = model.variables[8]._replace(domain=((0, optimum + 10),))
-    model, log = model._replace(variables=(*model.variables[:8], objective)), Log()
-    formula = Formula(prepare(model, Options(), searching=True))
-    bench = Workbench(formula, Ledger(model, log, Meter(None)), Random(0), 0)
-    assert bench.ask(bench.explorer, [], 1000)
-    approach = Approach(bench, values := bench.decode(bench.explorer))
-    assert values[8] > optimum + 10
-    for _ in range(100):
-        if bench.ledger.best is None:
-            approach.step(0.01)
-    (solution,) = log.of(Solution)
-    assert not violation(model, solution.values)
-
-
-def test_a_strategy_that_becomes_promising_does_not_wait_out_its_old_weight():
-    class Idle(Strategy):
-        worth, turns = 1.0, 0
-
-        def step(self, seconds):
-            self.turns += 1
-            self.meter.charge(steps=int(1e6 * seconds))
-
-        def claim(self):
-            return self.worth
-
-        def weight(self, best_rate):
-            return self.worth
-
-    ledger, schedule = Ledger(assignment(2), Log(), Meter(None)), Schedule(None)
-    steady, late = Idle(ledger), Idle(ledger)
-    late.worth = 0.001
-    schedule.admit(steady, 0)
-    schedule.expect(late, 1)
-    for turn in range(60):
-        if turn == 20:
-            assert late.turns == 1
-            late.worth = 3
-        schedule.take_turn(0.1, 0)
-    assert 29 <= late.turns <= 32
 
 
 def test_a_seed_repeats_a_run_and_another_seed_does_not():
@@ -204,7 +72,7 @@ def test_a_seed_repeats_a_run_and_another_seed_does_not():
         log = Log(steps=12)
         with pytest.raises(StoppedError):
             run(one_machine(12), Options(seed=seed), log)
-        return log.events
+        return [*log.of(Solution), *log.of(Bound), log.of(Statistics)[-1].values["propagations"]]
 
     first = history(1)
     assert history(1) == first
@@ -276,22 +144,6 @@ def test_a_model_too_large_to_encode_is_improved_in_slices():
     assert "only parts of it are searched" in log.of(Caution)[0].message
 
 
-def loose_horizon(seed: int) -> tuple[Model, int]:
-    """Tasks on two machines, with far too much time allowed, and the least makespan."""
-    lengths = Random(seed).choices((1, 2, 3), k=10)
-    starts, end, one, two, _ = tuple(range(10)), *range(10, 14)
-    model = model_of(
-        [((0, 4000),)] * 11 + [1, 2, 3],
-        [
-            ("bee_cumulative", starts, tuple(end + n for n in lengths), (one,) * 10, two),
-            *(("int_lin_le", (1, -1), (i, end), -n) for i, n in enumerate(lengths)),
-        ],
-        objective=end,
-    )
-    loads = {sum(map(mul, lengths, picks)) for picks in product((0, 1), repeat=10)}
-    return model, min(max(load, sum(lengths) - load) for load in loads)
-
-
 @pytest.mark.usefixtures("little_memory")
 @pytest.mark.parametrize("engine", ["cadical", "kissat"])
 @pytest.mark.parametrize("seed", range(4))
@@ -319,14 +171,15 @@ def test_a_bound_that_narrows_wide_integers_gives_a_new_formula(monkeypatch, see
     spans = []
 
     def recorded(blueprint):
-        spans.append(blueprint.goal.widest)
+        if blueprint.model is model:
+            spans.append(blueprint.goal.widest)
         return Formula(blueprint)
 
-    monkeypatch.setattr("fzn_bee.search.strategies.optimise.Formula", recorded)
+    monkeypatch.setattr("fzn_bee.search.state.compilation.Formula", recorded)
     status, log = searched(model, without=without, tuning=Tuning(order_values=100))
     assert (status, log.of(Solution)[-1].objective) == (Status.COMPLETE, least)
-    assert bool(spans) != bool(without)
-    assert all(span < 100 for span in spans)
+    assert bool(spans[1:]) != bool(without)
+    assert all(span < 100 for span in spans[1:])
 
 
 @pytest.mark.parametrize("machines", [1, 12])

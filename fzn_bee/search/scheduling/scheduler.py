@@ -1,56 +1,140 @@
-"""Whose turn it is: each strategy gets time in proportion to its weight."""
+"""Whose turn it is: each strategy gets time in proportion to its weight.
 
-from fzn_bee.search.scheduling.strategy import Strategy
+This is stride scheduling (Waldspurger and Weihl, 1995). Each strategy has a virtual time, which
+a step advances by its duration over the strategy's weight, and the earliest goes next. The last
+step is priced at the present weight, so a strategy that has become promising does not wait out
+an old judgement. A step cannot be interrupted, so one that overruns is only made to wait longer.
+"""
 
-UNRIPE = 0.4
-"""The factor on a prover's share of the effort while no proof is near."""
+from collections.abc import Sequence
+from dataclasses import dataclass
+from time import monotonic
 
-SPECIALITY = 4
-"""In a portfolio, some members favour proving by this factor, and the others neighbourhoods."""
+from fzn_bee.search.events import Phase
+from fzn_bee.search.scheduling.strategy import Needs, Stage, Strategy
+from fzn_bee.search.state.compilation import Compilation
+from fzn_bee.search.state.context import Context
+
+Key = tuple[type[Strategy], Compilation | None]
+"""A row of the table, and the compilation that this instance of it works on."""
 
 
-class Schedule:
-    """The turn goes to the least debt: the sum of each step's time over the weight then.
+@dataclass
+class _Account:
+    strategy: Strategy
+    virtual_time: float = 0.0
+    """When its last step began."""
+    last_step: float = 0.0
 
-    A strategy's last step is priced at its present weight, so one that has become promising
-    does not wait out an old judgement.
-    """
 
-    def __init__(self, favours_proofs: bool | None) -> None:
-        self._favours_proofs = favours_proofs
-        self._debts: dict[Strategy, float] = {}
-        self._last_steps: dict[Strategy, float] = {}
-        self._expected: dict[Strategy, float] = {}
-        self._now = 0.0
+class Scheduler:
+    """Keeps an instance of each strategy in the table that applies, and gives them turns."""
 
-    def admit(self, strategy: Strategy, delay: float) -> None:
-        """Let a strategy in, with a debt above the others'."""
-        self._debts[strategy], self._last_steps[strategy] = self._now + delay, 0.0
+    def __init__(self, context: Context, table: Sequence[type[Strategy]]) -> None:
+        self._context, self._table = context, table
+        self._settings = context.settings.scheduling
+        self._accounts: dict[Key, _Account] = {}
+        self._retired: set[Key] = set()
+        self._stage = Stage.FIRST
+        self._forms: list[tuple[Compilation, bool]] = []
+        self._virtual_time = self._began = self._next_report = 0.0
+        self._phase = ""
 
-    def expect(self, strategy: Strategy, when: float) -> None:
-        """Let a strategy in at a later time, and give it the next turn then."""
-        self._expected[strategy] = when
+    def run(self) -> None:
+        """Search until there is an answer, or no strategy has anything to try."""
+        context = self._context
+        while not context.finished and self.take_turn():
+            if context.clock.now >= self._next_report:
+                self._next_report = context.clock.now + self._settings.statistics_period
+                context.report_counters()
+            context.incumbent.exchange()
 
-    def take_turn(self, seconds: float, elapsed: float) -> None:
-        """Run one strategy for about so many seconds."""
-        for late in [s for s, when in self._expected.items() if s.meter.now >= when]:
-            del self._expected[late]
-            self.admit(late, -0.01)
-        debts, steps = self._debts, self._last_steps
-        best_rate = max(strategy.rate for strategy in debts)
-        improving = any(not s.proves and s.idle < 0.1 * elapsed and s.rate for s in debts)
-        due = {
-            s: debt + (steps[s] and steps[s] / self._weight(s, best_rate, improving))
-            for s, debt in debts.items()
+    def take_turn(self) -> bool:
+        """Run one step of one strategy; False if none is ready."""
+        self._update()
+        settings, elapsed = self._settings, self._context.clock.now - self._began
+        ready = {key: each for key, each in self._accounts.items() if each.strategy.ready()}
+        if not ready:
+            return False
+        due = self._due(ready, elapsed)
+        key = min(due, key=due.__getitem__)
+        account = ready[key]
+        account.virtual_time = self._virtual_time = max(self._virtual_time, due[key])
+        turn = min(settings.longest_turn, settings.shortest_turn + settings.turn_growth * elapsed)
+        account.last_step = self._counted_step(account.strategy, turn)
+        if not account.strategy.claim():
+            del self._accounts[key]
+            self._retired.add(key)
+        return True
+
+    def _update(self) -> None:
+        """Read the table again if the stage or the compilations have changed."""
+        context = self._context
+        stage = Stage.FIRST if context.incumbent.best is None else Stage.IMPROVING
+        forms = [(compilation, compilation.encoded) for compilation in context.compilations]
+        if (stage, forms) == (self._stage, self._forms):
+            return
+        new_stage, old = stage is not self._stage, self._accounts
+        self._stage, self._forms, self._began = stage, forms, context.clock.now
+        self._retired = {key for key in self._retired if key[1] in (None, *context.compilations)}
+        self._accounts = {}
+        for key in self._keys():
+            kind, compilation = key[0], key[1] or context.compilations[0]
+            strategy = old[key].strategy if key in old else kind(compilation)
+            strategy.compilation = compilation
+            if key in old and not new_stage:
+                self._accounts[key] = old[key]
+            elif key in old or strategy.applies():
+                self._accounts[key] = _Account(strategy, self._virtual_time + strategy.delay())
+
+    def _keys(self) -> list[Key]:
+        keys: list[Key] = []
+        for kind in self._table:
+            if self._stage not in kind.stage:
+                continue
+            if kind.needs is Needs.MODEL:
+                keys.append((kind, None))
+            else:
+                usable = (c for c, encoded in self._forms if encoded or kind.needs is Needs.PROBLEM)
+                keys += [(kind, compilation) for compilation in usable]
+        return [key for key in keys if key not in self._retired]
+
+    def _due(self, accounts: dict[Key, _Account], elapsed: float) -> dict[Key, float]:
+        """The virtual time at which each one's last step is paid for."""
+        strategies = [account.strategy for account in accounts.values()]
+        best_rate, recently = max(s.rate for s in strategies), self._settings.recent * elapsed
+        improving = any(not s.proves and s.idle < recently and s.rate for s in strategies)
+        return {
+            key: each.virtual_time
+            + (
+                each.last_step
+                and each.last_step / self._weight(each.strategy, best_rate, improving)
+            )
+            for key, each in accounts.items()
         }
-        strategy = min(due, key=due.__getitem__)
-        debts[strategy] = self._now = max(self._now, due[strategy])
-        steps[strategy] = strategy.run(seconds)
-        if not strategy.claim():
-            del debts[strategy]
 
     def _weight(self, strategy: Strategy, best_rate: float, improving: bool) -> float:
+        context = self._context
+        if self._stage is Stage.FIRST:
+            return strategy.claim()
         weight = strategy.weight(best_rate)
-        if strategy.proves is self._favours_proofs:
-            weight *= SPECIALITY
-        return weight * UNRIPE if strategy.waits and strategy.idle > 0 and improving else weight
+        if context.options.workers > 1 and strategy.proves == (context.rank % 2 == 1):
+            weight *= self._settings.speciality
+        if strategy.waits and strategy.idle > 0 and improving:
+            weight *= self._settings.early_proof
+        return weight
+
+    def _counted_step(self, strategy: Strategy, seconds: float) -> float:
+        context = self._context
+        phase = "searching" if self._stage is Stage.FIRST else "improving"
+        if strategy.searches and phase != self._phase:
+            self._phase = phase
+            context.link.emit(Phase(phase))
+        start, rounds, improvements = monotonic(), strategy.rounds, context.incumbent.improvements
+        took = strategy.run(seconds)
+        first, *others = strategy.name.split("-")
+        name = first + "".join(word.title() for word in others)
+        context.counters[f"{name}Time"] += monotonic() - start
+        context.counters[f"{name}Rounds"] += max(1, strategy.rounds - rounds)
+        context.counters[f"{name}Improvements"] += context.incumbent.improvements - improvements
+        return took

@@ -1,13 +1,46 @@
-"""What the scheduler needs of a way to improve a solution or a bound."""
+"""What the scheduler needs of a way to find solutions or bounds."""
 
-from fzn_bee.search.state.incumbent import Ledger
+from enum import Enum, Flag, auto
+
+from fzn_bee.search.state.compilation import Compilation
+
+URGENT = 1e6
+"""The claim of a strategy whose few steps should come before anything else."""
+
+
+class Needs(Enum):
+    """What a strategy works on, which decides how many instances it has and when they start."""
+
+    MODEL = auto()
+    """One instance for the whole search. Its `compilation` is always the context's first."""
+    PROBLEM = auto()
+    """One for each compilation, whether or not its formula has been made."""
+    FORMULA = auto()
+    """One for each compilation, once its formula has been made."""
+
+
+class Stage(Flag):
+    """The part of the search in which a strategy takes turns."""
+
+    FIRST = auto()
+    """Until there is a solution. A model without an objective has only this stage."""
+    IMPROVING = auto()
+    BOTH = FIRST | IMPROVING
 
 
 class Strategy:
-    """Works in short steps, and says what share of the effort it deserves."""
+    """Works in short steps, and says what share of the time it deserves.
+
+    It gives solutions to `incumbent.offer` and bounds to `incumbent.raise_bound`. It measures time
+    by `clock` alone, and charges to it any work that no oracle does. Its constructor must be
+    cheap, since it may never get a turn: `start` is for the costly part.
+    """
 
     name: str
     """As `--without` and the statistics have it."""
+
+    needs = Needs.FORMULA
+    stage = Stage.IMPROVING
 
     proves = False
     """Whether it can raise the bound, as well as find solutions."""
@@ -15,34 +48,62 @@ class Strategy:
     waits = False
     """Whether it has little to offer until the solutions are nearly optimal."""
 
-    def __init__(self, ledger: Ledger) -> None:
-        self.ledger, self.meter = ledger, ledger.meter
+    searches = True
+    """False if it only compiles."""
+
+    def __init__(self, compilation: Compilation) -> None:
+        self.compilation, self.context = compilation, compilation.context
+        self.incumbent, self.clock = self.context.incumbent, self.context.clock
+        self.random, self.settings = self.context.random, self.context.settings
+        self.rounds = 0
+        """For the statistics. A step that does not add to this counts as one round."""
         self.spent = 0.0
-        self.patience = 0.3
-        """Seconds of its own after which a strategy that has found nothing seems stale."""
+        """The time that its steps have taken."""
+        self.started = False
         self._improved_at = 0.0
         self._gain = self._time = 0.0
 
-    def run(self, seconds: float) -> float:
-        """Take a step, and return how long it took."""
-        start, upper = self.meter.now, self.ledger.upper
-        self.step(seconds)
-        took = self.meter.now - start + 1e-4
-        self.spent += took
-        memory = 0.5 ** (took / (self.patience + 0.05 * self.spent))
-        self._gain = memory * self._gain + min(upper - self.ledger.upper, 1 << 60)
-        self._time = memory * self._time + took
-        if self.ledger.upper < upper:
-            self._improved_at = self.spent
-        return took
+    def applies(self) -> bool:
+        """Whether it suits the model. If not, it is asked again at the next stage."""
+        return True
+
+    def delay(self) -> float:
+        """At the start of each stage: the seconds that others of weight 1 get before it."""
+        return 0.0
+
+    def ready(self) -> bool:
+        """Whether it has anything to do now. The search ends when no strategy has."""
+        return True
+
+    def start(self) -> None:
+        """Set up, before the first step. The time does not count against its share."""
 
     def step(self, seconds: float) -> None:
         """Work for about this long."""
         raise NotImplementedError
 
     def claim(self) -> float:
-        """The weight that it deserves even while it finds nothing; 0 if it has nothing to try."""
+        """Its weight while it gains nothing, where descent has about 1; 0 retires it for good."""
         raise NotImplementedError
+
+    def run(self, seconds: float) -> float:
+        """Take a step, note what it gained, and return how long it took."""
+        if not self.started:
+            self.start()
+            self.started = True
+        incumbent, start = self.incumbent, self.clock.now
+        had_solution, upper = incumbent.best is not None, incumbent.upper
+        self.step(seconds)
+        took = self.clock.now - start + 1e-4
+        self.spent += took
+        if had_solution:
+            half_life = self._patience + self.settings.scheduling.memory * self.spent
+            memory = 0.5 ** (took / half_life)
+            self._gain = memory * self._gain + min(upper - incumbent.upper, 1 << 60)
+            self._time = memory * self._time + took
+        if incumbent.upper < upper:
+            self._improved_at = self.spent
+        return took
 
     @property
     def rate(self) -> float:
@@ -54,8 +115,16 @@ class Strategy:
         """Its own seconds since it last lowered the cost."""
         return self.spent - self._improved_at
 
+    @property
+    def _patience(self) -> float:
+        settings, compilation = self.settings.scheduling, self.compilation
+        clauses = len(compilation.formula.clauses) if compilation.encoded else 0
+        return settings.patience + settings.patience_per_clause * clauses
+
     def weight(self, best_rate: float) -> float:
-        """Its share of the effort, given the rate of the best strategy."""
-        stale = self.idle / (self.patience + 0.3 * self._improved_at)
-        paying = 0.15 + (self.rate / best_rate if best_rate else 0.0)
-        return self.claim() + 4 * paying / (1 + stale**2)
+        """Its weight once there is a solution: its claim, and more while its gains are fresh."""
+        settings = self.settings.scheduling
+        staleness = self.idle / (self._patience + settings.earned_patience * self._improved_at)
+        lead = self.rate / best_rate if best_rate else 0.0
+        bonus = settings.trial_weight + settings.leader_weight * lead
+        return self.claim() + bonus / (1 + staleness**2)

@@ -6,23 +6,25 @@ from fzn_bee.check.solution import Checker
 from fzn_bee.model.records import INFINITY, Model
 from fzn_bee.processes.jobs import InternalError
 from fzn_bee.search.events import Bound, Link, Solution
-from fzn_bee.search.state.clock import Meter
+from fzn_bee.search.state.clock import Clock
 
 REPORT_SPACING = 2e-5
 """Seconds between reports for each variable and constraint: several times what a report costs."""
 
 
-class Ledger:
+class Incumbent:
     """Takes solutions as fast as they come, and checks and reports as many as is cheap."""
 
-    def __init__(self, model: Model, link: Link, meter: Meter) -> None:
-        self.model, self.link, self.meter = model, link, meter
+    def __init__(self, model: Model, link: Link, clock: Clock) -> None:
+        self.model, self.link, self.clock = model, link, clock
         self.sign = -1 if model.maximize else 1
         self.best: Sequence[int] | None = None
         self.upper = INFINITY
         """The best solution's cost."""
         self.lower = -INFINITY
         """No solution costs less."""
+        self.improvements = 0
+        """How many times this worker has found a best solution."""
         self.reports_bounds = True
         self._checker = Checker(model)
         self._size = len(model.variables) + len(model.constraints)
@@ -40,11 +42,12 @@ class Ledger:
         return 0 if self.model.objective is None else self.sign * values[self.model.objective]
 
     def offer(self, values: Sequence[int], strategy: str) -> bool:
-        """Take a solution if it is the best yet."""
+        """Take a solution if it is the best yet. The caller must not change the values later."""
         if self.cost(values) >= self.upper:
             return False
         self.best, self.upper, self._unreported = values, self.cost(values), strategy
-        if self.meter.now - self._reported_at >= REPORT_SPACING * self._size:
+        self.improvements += 1
+        if self.clock.now - self._reported_at >= REPORT_SPACING * self._size:
             self.flush()
         return True
 
@@ -62,8 +65,8 @@ class Ledger:
             raise InternalError(f"internal error: a solution found by {strategy} is wrong: {fault}")
         objective = self.model.objective
         self.link.emit(Solution(values, None if objective is None else values[objective], strategy))
-        self.meter.charge(steps=self._size)
-        self._reported_at = self.meter.now
+        self.clock.charge(steps=self._size)
+        self._reported_at = self.clock.now
 
     def flush(self) -> None:
         """Report whatever has been held back."""

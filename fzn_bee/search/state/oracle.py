@@ -1,126 +1,192 @@
-"""A formula with its engines, shared by the strategies that work on it."""
+"""Questions about a formula, and their answers. This is the only module that opens engines."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from random import Random
+from typing import Literal, NamedTuple
 
 from fzn_bee.compiler.formula import Formula
-from fzn_bee.core.literals import TRUE
-from fzn_bee.sat.engines import Cadical, Incremental, Minisat
-from fzn_bee.search.state.incumbent import Ledger
+from fzn_bee.model.options import Options
+from fzn_bee.sat.engines import Cadical, Engine, Incremental, Minisat, open_engine
+from fzn_bee.search.state.clock import CONFLICT
+from fzn_bee.search.state.context import Context
 
-SECONDS_PER_CLAUSE = 1e-5
-"""Inprocessing pays only in a long search: it starts when an engine has worked for this long."""
+Kind = Literal["quick", "stable", "alternating"]
+"""A quick oracle is for many short questions, and can be steered. The others are for long ones:
+a stable one seldom restarts, which suits finding solutions, and an alternating one has phases of
+frequent restarts too, which suit refutations."""
+
+COUNTERS = {
+    "decisions": "nodes",
+    "conflicts": "failures",
+    "restarts": "restarts",
+    "propagations": "propagations",
+}
+"""The statistic for each of an engine's counts."""
 
 
-class Workbench:
-    """Two engines: `prover` looks only for better solutions, `explorer` for equal ones too."""
+class Answer(NamedTuple):
+    """What an oracle found out."""
 
-    def __init__(self, formula: Formula, ledger: Ledger, random: Random, rank: int) -> None:
-        self.formula, self.ledger, self.random, self.rank = formula, ledger, random, rank
-        self.meter, self.model = ledger.meter, ledger.model
-        self.without = formula.blueprint.options.without
-        self.core_variables = formula.variable_count
-        """Those of the constraints, as opposed to those that the search adds."""
-        self.conflicts = 0
-        """How many the last question took."""
-        self.values: Sequence[int] | None = None
-        self.assignment: list[int] = []
-        """The last solution that an engine found here, in the model's terms and the formula's."""
-        self._held: dict[Incremental, int] = {}
-        self._spent: dict[Incremental, float] = defaultdict(float)
+    status: bool | None
+    """Whether the assumptions can hold; None if the budget ran out."""
+    conflicts: int
+    values: Sequence[int] = ()
+    """If they can: a value for each variable of the model."""
+    literals: Sequence[int] = ()
+    """And the true literal of each variable of the formula."""
+    core: Sequence[int] = ()
+    """If they cannot: some of them that cannot hold together."""
 
-    def engine(self, **settings: int) -> Cadical:
-        """A new engine on the formula."""
-        seed = self.random.randrange(1 << 30)
-        return Cadical(self.formula.clauses, {"seed": seed, "inprocessing": 0, **settings})
+    @property
+    def found(self) -> bool:
+        """Whether there is a solution."""
+        return self.status is True
 
-    def quick_engine(self) -> Minisat:
-        """A new engine for short questions."""
-        engine, count = Minisat(self.formula.clauses), self.formula.variable_count
+    @property
+    def refuted(self) -> bool:
+        """Whether there is none."""
+        return self.status is False
+
+    @property
+    def timed_out(self) -> bool:
+        """Whether the budget ran out."""
+        return self.status is None
+
+
+def chosen_engine(formula: Formula, options: Options) -> Engine:
+    """A bare engine of the kind that `--engine` names, for searches that need no budgets."""
+    return open_engine(options.engine, formula.clauses, formula.xors, options.seed)
+
+
+class Oracle:
+    """One engine, opened when first used. It follows the formula's growth, and counts its work."""
+
+    def __init__(self, context: Context, formula: Formula, kind: Kind) -> None:
+        self._context, self._formula, self._kind = context, formula, kind
+        self._settings = context.settings.engines
+        self._counts = dict.fromkeys(COUNTERS, 0)
+        self._spent = 0.0
+        self._cost_bound: int | None = None
+        self.latest: Answer | None = None
+        """The last answer that had a solution."""
+
+    @cached_property
+    def _engine(self) -> Incremental:
+        clauses, random = self._formula.clauses, self._context.random
+        if self._kind != "quick":
+            seed, stable = random.randrange(1 << 30), int(self._kind == "stable")
+            return Cadical(clauses, {"seed": seed, "inprocessing": 0, "stabilizeonly": stable})
+        engine, count = Minisat(clauses), self._formula.variable_count
         engine.reserve(count)
-        engine.favour(self.random.sample(range(1, count + 1), min(count, 8)))
+        engine.favour(random.sample(range(1, count + 1), min(count, self._settings.shuffled)))
         return engine
 
-    @cached_property
-    def prover(self) -> Cadical:
-        """For long questions."""
-        return self.engine(stabilizeonly=int(self.rank % 2 == 0))
+    def _current(self) -> Incremental:
+        """The engine, told of every literal that has been made since its last use."""
+        self._formula.encoder.flush()
+        self._engine.reserve(self._formula.variable_count)
+        return self._engine
 
-    @cached_property
-    def explorer(self) -> Minisat:
-        """For many short questions."""
-        return self.quick_engine()
+    @property
+    def conflicts(self) -> int:
+        """How many all its questions have taken."""
+        return self._counts["conflicts"]
 
-    def pace(self) -> "Pace":
-        """A first budget, smaller where each conflict costs more."""
-        return Pace(min(1000, 30 + 40_000_000 // len(self.formula.clauses)))
+    @property
+    def used(self) -> bool:
+        """Whether it has been asked anything, and so has loaded the formula."""
+        return self._spent > 0
 
-    def cheap_literals(self) -> list[int]:
-        """The literals that make the objective's terms small."""
-        goal, enc, found = self.formula.blueprint.goal, self.formula.encoder, list[int]()
-        for coefficient, x in goal.parts if goal else ():
-            coded = enc.code(x)
-            literals = [*coded.order.values(), *(coded.digits or ())]
-            found += [-lit if coefficient > 0 else lit for lit in literals if abs(lit) != TRUE]
-        enc.flush()
-        return found
+    def load(self) -> None:
+        """Take in the formula now, so that the next question's time is the search's alone."""
+        self._current().load()
 
-    def ask(self, engine: Incremental, assumptions: Sequence[int], conflicts: int) -> bool | None:
-        """Solve, and charge the effort."""
-        engine.reserve(self.formula.variable_count)
-        before, start = engine.work(), self.meter.now
-        answer = engine.solve(assumptions, conflicts)
+    def ask(self, assumptions: Sequence[int], conflicts: int) -> Answer:
+        """Look for a solution in which these literals are true, within a budget of conflicts."""
+        engine, clock, formula = self._current(), self._context.clock, self._formula
+        before, start = engine.work(), clock.now
+        status = engine.solve(assumptions, conflicts)
         after = engine.work()
-        self.conflicts = after[0] - before[0]
-        self.meter.charge(
-            propagations=after[1] - before[1] + 50 * self.conflicts,
-            steps=100 + len(assumptions) + self.formula.variable_count // 50,
+        used = after[0] - before[0]
+        clock.charge(
+            seconds=CONFLICT * used,
+            propagations=after[1] - before[1],
+            steps=100 + len(assumptions) + formula.variable_count // 50,
         )
-        self._spent[engine] += self.meter.now - start
-        long_search = self._spent[engine] > SECONDS_PER_CLAUSE * len(self.formula.clauses)
-        if long_search and after[0] > 3000 and isinstance(engine, Cadical):
+        self._count(engine, clock.now - start)
+        if not status:
+            return Answer(status, used, core=() if status is None else engine.core())
+        literals = engine.model()
+        self.latest = Answer(True, used, formula.decode(literals), literals)
+        clock.charge(steps=len(self.latest.values) + len(literals) // 10)
+        return self.latest
+
+    def _count(self, engine: Incremental, seconds: float) -> None:
+        counts, settings = engine.counts(), self._settings
+        for name, statistic in COUNTERS.items():
+            self._context.counters[statistic] += counts[name] - self._counts[name]
+        self._counts = counts
+        self._spent += seconds
+        long = self._spent > settings.inprocessing_seconds * len(self._formula.clauses)
+        hard = self.conflicts > settings.inprocessing_conflicts
+        if long and hard and isinstance(engine, Cadical):
             engine.configure({"inprocessing": 1})
-        return answer
 
-    def decode(self, engine: Incremental) -> list[int]:
-        """The solution that an engine has just found."""
-        self.assignment = engine.model()
-        self.values = values = self.formula.decode(self.assignment)
-        self.meter.charge(steps=len(values) + len(self.assignment) // 10)
-        return values
+    def consequences(self, assumptions: Sequence[int]) -> list[int] | None:
+        """What propagation makes true, but for what needs no assumption; None on a conflict."""
+        return self._current().consequences(assumptions)
 
-    def harvest(self, engine: Incremental, strategy: str) -> bool:
-        """Offer the solution that an engine has just found; whether it is the best yet."""
-        return self.ledger.offer(self.decode(engine), strategy)
+    def add(self, clause: Sequence[int]) -> None:
+        """Add a clause to this oracle alone, for good."""
+        self._current().add(clause)
 
-    def at_most(self, cost: int) -> list[int]:
-        """Assumptions that bound the cost."""
-        assert self.formula.objective is not None
-        self.formula.objective.prepare(self.ledger.upper)  # so that equal solutions are served too
-        return self.formula.objective.at_most(cost)
+    def selector(self, literals: Iterable[int]) -> int:
+        """A new literal that implies these. One assumption for many keeps learnt clauses short."""
+        selector = self._formula.encoder.new()
+        engine = self._current()
+        for literal in literals:
+            engine.add((-selector, literal))
+        return selector
 
-    def hold(self, engine: Incremental, cost: int) -> list[int]:
-        """Bound an engine's cost for good. Returns what must still be assumed to make it exact."""
-        assert self.formula.objective is not None
-        literals = self.at_most(cost)
-        permanent = self.formula.objective.for_good(cost)
-        if self._held.get(engine) != cost:
-            self._held[engine] = cost
-            engine.reserve(self.formula.variable_count)
-            engine.load()
+    def release(self, selector: int) -> None:
+        """Let the engine forget a selector's clauses."""
+        self.add((-selector,))
+
+    def bound_cost(self, cost: int) -> list[int]:
+        """Bound the cost for good. Returns what must still be assumed to make the bound exact."""
+        objective = self._formula.objective
+        assert objective is not None
+        objective.prepare(self._context.incumbent.upper)
+        permanent = objective.for_good(cost)
+        if self._cost_bound != cost:
+            self._cost_bound = cost
+            self.load()
             for literal in permanent:
-                engine.add((literal,))
-        return [literal for literal in literals if literal not in permanent]
+                self.add((literal,))
+        return [literal for literal in objective.at_most(cost) if literal not in permanent]
+
+    def prefer(self, literals: Sequence[int]) -> None:
+        """Decide these variables this way, if they have to be decided."""
+        self._current().prefer(literals)
+
+    def steer(self, literals: Sequence[int], conflicts: int) -> None:
+        """Have a quick oracle decide these first, until about this many conflicts overrule it."""
+        engine = self._current()
+        assert isinstance(engine, Minisat)
+        if literals:  # steering resets every activity, the seeded ones too
+            engine.steer(literals, conflicts)
 
 
-class Pace:
-    """A budget of conflicts that tracks a wanted duration."""
+class Budget:
+    """A number of conflicts, or of other steps, that tracks a wanted duration."""
 
-    def __init__(self, conflicts: int) -> None:
-        self.conflicts = conflicts
+    FEWEST = 20
+    FASTEST_GROWTH = 3.0
+
+    def __init__(self, steps: int) -> None:
+        self.steps = steps
 
     def adjust(self, took: float, wanted: float) -> None:
         """After a call that used the whole budget."""
-        self.conflicts = max(20, int(self.conflicts * min(3.0, wanted / max(took, 1e-4))))
+        factor = min(self.FASTEST_GROWTH, wanted / max(took, 1e-4))
+        self.steps = max(self.FEWEST, int(self.steps * factor))

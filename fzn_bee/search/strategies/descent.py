@@ -1,41 +1,50 @@
-"""Complete search for a better solution. All that it learns stays, so it ends in a proof."""
+"""Complete search for a better solution: bound the cost below the best, and ask again.
+
+This is MaxSAT's linear SAT-UNSAT search, with a stride. All that the engine learns stays valid,
+so it ends in a proof. It is slow to improve a large model's solutions, and says nothing of the
+bound until late. It cannot be left out, since no other strategy is sure to end.
+"""
 
 from fzn_bee.search.scheduling.strategy import Strategy
-from fzn_bee.search.state.oracle import Workbench
+from fzn_bee.search.strategies.stride import Stride
 
 
 class Descent(Strategy):
-    """Asks for a gain that doubles while it succeeds, and falls back towards 1 when it does not."""
+    """Asks the prover."""
 
     name = "descent"
     proves = waits = True
 
-    def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench.ledger)
-        self.bench = bench
-        self._stride = min(self.ledger.upper - self.ledger.lower, abs(self.ledger.upper)) // 4
-        self._pace = bench.pace()
+    def delay(self) -> float:
+        loading = 0.0 if self.compilation.prover.used else self.compilation.loading_seconds
+        return loading + self.settings.neighbourhoods.delay
+
+    def start(self) -> None:
+        gap = min(self.incumbent.upper - self.incumbent.lower, abs(self.incumbent.upper))
+        self._stride = Stride(int(self.settings.descent.first_stride * gap))
+        self._budget = self.compilation.budget()
 
     def step(self, seconds: float) -> None:
-        bench, ledger, meter = self.bench, self.ledger, self.meter
-        stop = meter.now + seconds
-        while not ledger.closed and meter.now < stop:
-            assumptions = bench.hold(bench.prover, ledger.upper - 1)
-            gain = max(1, min(self._stride, (ledger.upper - ledger.lower) // 2))
-            target, upper, before = ledger.upper - gain, ledger.upper, meter.now
-            if gain > 1:
-                assumptions = bench.at_most(target)
-            answer = bench.ask(bench.prover, assumptions, self._pace.conflicts)
-            if answer:
-                bench.harvest(bench.prover, self.name)
-                self._stride = 2 * max(gain, (upper - ledger.upper) // 2)
-            elif answer is None:
-                self._pace.adjust(meter.now - before, seconds)
-                self._stride = gain // 6
-                return
+        incumbent, clock, prover = self.incumbent, self.clock, self.compilation.prover
+        stop = clock.now + seconds
+        while not incumbent.closed and clock.now < stop:
+            self.rounds += 1
+            upper = incumbent.upper
+            assumptions = prover.bound_cost(upper - 1)
+            target, before = self._stride.target(upper, incumbent.lower), clock.now
+            if target < upper - 1:
+                assumptions = self.compilation.at_most(target)
+            answer = prover.ask(assumptions, self._budget.steps)
+            if answer.found:
+                incumbent.offer(answer.values, self.name)
+                self._stride.lengthen(upper - incumbent.upper)
+            elif answer.refuted:
+                incumbent.raise_bound(target + 1)
+                self._stride.shorten()
             else:
-                ledger.raise_bound(target + 1)
-                self._stride = gain // 2
+                self._budget.adjust(clock.now - before, seconds)
+                self._stride.shorten(self.settings.descent.retreat)
+                return
 
     def claim(self) -> float:
-        return 0.9
+        return self.settings.descent.claim

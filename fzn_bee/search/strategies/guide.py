@@ -1,4 +1,4 @@
-"""The search annotation, the warm start and tours, as literals for an engine to try in order."""
+"""Hints as literals for an oracle to decide in order: the annotation, tours, and a low cost."""
 
 from collections.abc import Callable, Iterator
 from random import Random
@@ -7,6 +7,7 @@ from fzn_bee.compiler.formula import Formula
 from fzn_bee.constraints.circuit import OneCycle
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.core.integers import Int
+from fzn_bee.core.literals import TRUE
 from fzn_bee.model.records import Branching
 
 DOWNWARD = ("indomain_max", "indomain_reverse_split", "outdomain_min")
@@ -34,7 +35,16 @@ def tours(formula: Formula, random: Random) -> Iterator[int]:
                 if onward and not xs[node].fixed:
                     yield formula.encoder.eq(xs[node], following)
                 unvisited.remove(node := following)
-    formula.encoder.flush()
+
+
+def cheap_literals(formula: Formula) -> list[int]:
+    """The literals that make the cost's terms small."""
+    goal, found = formula.blueprint.goal, list[int]()
+    for coefficient, x in goal.parts if goal else ():
+        coded = formula.encoder.code(x)
+        literals = [*coded.order.values(), *(coded.digits or ())]
+        found += [-lit if coefficient > 0 else lit for lit in literals if abs(lit) != TRUE]
+    return found
 
 
 def in_order(p: Problem, branching: Branching) -> list[int]:

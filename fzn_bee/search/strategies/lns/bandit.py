@@ -1,53 +1,51 @@
-"""Sharing effort among kinds of neighbourhood, each of which finds its own size."""
+"""Sharing rounds among kinds of neighbourhood, each of which finds its own size.
+
+Each kind is an arm of a bandit, chosen by its recent gain for each second, as in adaptive large
+neighbourhood search (Ropke and Pisinger, 2006). Its size grows after a neighbourhood that was
+searched to the end and shrinks after a time-out, so that about half end each way.
+"""
 
 from collections.abc import Sequence
 from random import Random
 from typing import TypeVar
 
-MEMORY = 0.9
-"""How much of an arm's record is left after each of its rounds."""
+from fzn_bee.model.settings import Bandit
 
 
 class Size:
     """The odds that a decision is set free. Related arms share one, so that it is learnt fast."""
 
-    def __init__(self, share: float) -> None:
-        self.odds = share / (1 - share)
-        self._changes = 0
+    def __init__(self, settings: Bandit, share: float) -> None:
+        self._settings, self._changes = settings, 0
+        self.odds = self._clamped(share / max(1 - share, 1e-9))
 
     def change(self, direction: int) -> None:
         """Grow or shrink, by less as evidence gathers."""
+        settings = self._settings
         self._changes += 1
-        factor = 1.06 + 0.8 / (1 + self._changes / 4)
-        self.odds = min(30.0, max(1e-4, self.odds * factor**direction))
+        factor = settings.step + settings.first_step / (1 + self._changes / settings.settling)
+        self.odds = self._clamped(self.odds * factor**direction)
+
+    def _clamped(self, odds: float) -> float:
+        least, greatest = self._settings.odds
+        return min(greatest, max(least, odds))
 
 
 class Arm:
-    """One kind of neighbourhood, and how it has done lately."""
+    """One choice, and how it has done lately."""
 
-    def __init__(self, name: str, size: Size | None = None) -> None:
-        self.name, self.size = name, size or Size(0.5)
+    def __init__(self, settings: Bandit) -> None:
+        self.settings = settings
         self.rounds = 0
-        self._bias = 1.0
         self._reward = self._effort = self._count = 0.0
-
-    @property
-    def share(self) -> float:
-        """The part of the decisions to set free."""
-        odds = self.size.odds * self._bias
-        return odds / (1 + odds)
-
-    def resize(self, grow: bool) -> None:
-        """Grow after a neighbourhood that was easy, and shrink after one that was not."""
-        self.size.change(1 if grow else -1)
-        self._bias = min(8.0, max(0.125, self._bias * (1.06 if grow else 1 / 1.06)))
 
     def record(self, gain: int, effort: float) -> None:
         """Note a round. The square root keeps one lucky gain from drowning all others."""
+        memory = self.settings.memory
         self.rounds += 1
-        self._reward = MEMORY * self._reward + min(gain, 1 << 60) ** 0.5
-        self._effort = MEMORY * self._effort + effort + 1e-5
-        self._count = MEMORY * self._count + 1
+        self._reward = memory * self._reward + min(gain, 1 << 60) ** 0.5
+        self._effort = memory * self._effort + effort + 1e-5
+        self._count = memory * self._count + 1
 
     @property
     def rate(self) -> float:
@@ -60,19 +58,40 @@ class Arm:
         return self._effort / self._count
 
 
+class SizedArm(Arm):
+    """A kind of neighbourhood, whose size may stray somewhat from that of its family."""
+
+    def __init__(self, settings: Bandit, size: Size) -> None:
+        super().__init__(settings)
+        self._size, self._deviation = size, 1.0
+
+    @property
+    def share(self) -> float:
+        """The part of the decisions to set free."""
+        odds = self._size.odds * self._deviation
+        return odds / (1 + odds)
+
+    def resize(self, grow: bool) -> None:
+        """Grow after a neighbourhood that was easy, and shrink after one that was not."""
+        direction, most = 1 if grow else -1, self.settings.deviation
+        self._size.change(direction)
+        self._deviation = min(most, max(1 / most, self._deviation * self.settings.step**direction))
+
+
 A = TypeVar("A", bound=Arm)
 
 
 def pick(arms: Sequence[A], random: Random) -> A:
-    """Each arm once; then time in proportion to reward, with a third shared out evenly."""
+    """Each arm once; then time in proportion to reward, with some shared out evenly."""
     if untried := [arm for arm in arms if not arm.rounds]:
         return random.choice(untried)
-    total = sum(arm.rate for arm in arms) or 1.0
-    weights = [(arm.rate / total + 0.5 / len(arms)) / arm.cost for arm in arms]
-    return random.choices(arms, weights)[0]
+    total, even = sum(arm.rate for arm in arms) or 1.0, arms[0].settings.exploration / len(arms)
+    return random.choices(arms, [(arm.rate / total + even) / arm.cost for arm in arms])[0]
 
 
-def small_parts_claim(arms: Sequence[Arm], spent: float) -> float:
-    """A claim on the effort: low, for a while, if the parts are so large that a proof is near."""
-    held = sum(1 - arm.share for arm in arms) / len(arms)
-    return min(0.4, 0.6 * held + 0.12 * spent)
+def claim_of(arms: Sequence[SizedArm], spent: float) -> float:
+    """A search's claim: low, for a while, if its neighbourhoods are nearly the whole problem."""
+    if not arms:
+        return 0.0
+    settings, held = arms[0].settings, sum(1 - arm.share for arm in arms) / len(arms)
+    return min(settings.claim, settings.claim_when_held * held + settings.claim_per_second * spent)

@@ -1,157 +1,167 @@
 """Large neighbourhood search by compiling again, with most decisions fixed.
 
-A round costs far more than one by assumptions, but equi-propagation leaves a small formula,
-on narrow domains and with an objective of its own. It needs no formula for the whole model.
+A round costs far more than one by assumptions, but equi-propagation leaves a small formula, on
+narrow domains and with an objective of its own. It needs no formula for the whole model, so it
+also serves models that are too large to encode. Nothing that is learnt outlasts a round.
 """
 
-from random import Random
-
-from fzn_bee.compiler.blueprint import Blueprint
-from fzn_bee.compiler.formula import Formula
-from fzn_bee.compiler.pipeline import prepare
+from fzn_bee.compiler.request import Request
 from fzn_bee.model.errors import TooLargeError
-from fzn_bee.model.records import INFINITY
-from fzn_bee.search.scheduling.strategy import Strategy
-from fzn_bee.search.state.oracle import Workbench
-from fzn_bee.search.strategies.lns.bandit import Arm, Size, pick, small_parts_claim
-from fzn_bee.search.strategies.lns.centre import Walk
-from fzn_bee.search.strategies.lns.selectors import Neighbourhoods
-from fzn_bee.search.strategies.lns.steering import Steering
-from fzn_bee.search.strategies.lns.submodels import Slice, Slicer
-
-CLAUSES = 40_000
-"""The comfortable size of a slice's formula, at first. It grows while nothing is found."""
-
-CONSTRAINTS = 4000
-"""A slice with more is not compiled at first, unless it is a small part of the model."""
-
-CONFLICTS = 500
-
-SECONDS = 0.06
-"""A round is easy if it takes no more than this, or little more than the quickest one did."""
+from fzn_bee.model.records import Restrictions
+from fzn_bee.model.settings import Bandit
+from fzn_bee.search.scheduling.strategy import Needs, Strategy
+from fzn_bee.search.state.compilation import Compilation, compile_request
+from fzn_bee.search.strategies.lns.bandit import Size, SizedArm, claim_of, pick
+from fzn_bee.search.strategies.lns.decisions import decision_sets
+from fzn_bee.search.strategies.lns.selectors import DecisionSet
+from fzn_bee.search.strategies.lns.steering import Steering, styles
+from fzn_bee.search.strategies.lns.submodels import Submodel, Submodels
+from fzn_bee.search.strategies.stride import Stride
 
 
-class Cut(Arm):
-    """A selector of decisions to free. With a `part`, its size is how far they may move."""
+class Neighbourhood(SizedArm):
+    """How to choose the free decisions."""
 
     def __init__(
-        self, hoods: Neighbourhoods, selector: str, size: Size, part: float | None = None
+        self,
+        settings: Bandit,
+        size: Size,
+        decisions: DecisionSet,
+        selector: str,
+        shifted: float | None = None,
     ) -> None:
-        super().__init__(f"{hoods.name}/{selector}/{part}", size)
-        self.hoods, self.selector, self.part = hoods, selector, part
+        super().__init__(settings, size)
+        self.decisions, self.selector = decisions, selector
+        self.shifted = shifted
+        """If given, this share is always free, and the arm's size is how far amounts may move."""
 
 
-class Rebuild(Strategy):
-    """Solves slices of the model around the current solution."""
+class Recompiling(Strategy):
+    """Solves submodels around the current solution."""
 
     name = "recompiling"
+    needs = Needs.PROBLEM
 
-    def __init__(
-        self, blueprint: Blueprint, walk: Walk, sets: list[Neighbourhoods], random: Random
-    ) -> None:
-        super().__init__(walk.ledger)
-        self.walk = walk
-        self.options, self.random = blueprint.options, random
-        assert blueprint.problem is not None
-        self._domains = blueprint.problem.domains()
-        self._slicer: Slicer | None = None
-        self.cuts: list[Cut] = []
-        if sets and sets[0].has_amounts:
-            self.cuts += [Cut(sets[0], "random", Size(0.01), 1.0)]
-            self.cuts += [Cut(sets[0], "graph", Size(0.03), 0.35)]
-        for hoods in sets:
-            size = Size(min(0.2, 12 / len(hoods.variables)))
-            self.cuts += [Cut(hoods, selector, size) for selector in hoods.selectors]
+    def applies(self) -> bool:
+        return self.compilation is self.context.compilations[0]
+
+    def delay(self) -> float:
+        return self.settings.recompiling.delay
+
+    def start(self) -> None:
+        self._settings = settings = self.settings.recompiling
+        self._centre, model = self.context.centre, self.context.model
+        self._domains = self.compilation.structure.domains
+        self._submodels = Submodels(model, self._domains)
+        self._make_arms()
+        self._styles = styles(self.settings.bandit)
         self._quickest = float("inf")
-        self._constraints = max(CONSTRAINTS, len(blueprint.model.constraints) // 6)
+        self._constraints = max(settings.constraints, settings.model_share * len(model.constraints))
         self._failures = self._conflicts = 0
-        self._styles = [Arm("near"), Arm("greedy")]
+
+    def _make_arms(self) -> None:
+        settings, bandit = self._settings, self.settings.bandit
+        sets = decision_sets(self.compilation)
+        self._knows_formula = self.compilation.encoded
+        self._arms: list[Neighbourhood] = []
+        for selector, shifted, reach in settings.shifts if sets and sets[0].has_amounts else ():
+            self._arms += [Neighbourhood(bandit, Size(bandit, reach), sets[0], selector, shifted)]
+        for each in sets:
+            share = each.share or min(settings.first_share, settings.first_decisions / len(each))
+            size = Size(bandit, share)
+            self._arms += [Neighbourhood(bandit, size, each, name) for name in each.selectors]
 
     @property
     def _effort(self) -> float:
         """The factor on all budgets."""
-        return 1 + self._failures / 15
+        return 1 + self._failures / self._settings.stall
 
     def step(self, seconds: float) -> None:
-        walk, stop = self.walk, self.meter.now + seconds
-        while not self.ledger.closed and self.meter.now < stop:
-            walk.begin_round()
-            cut, before, cost = pick(self.cuts, self.random), self.meter.now, walk.cost
-            exhausted, took = self._round(cut), self.meter.now - before
-            if exhausted:
-                self._quickest = min(self._quickest, took)
-            easy = exhausted and took <= max(SECONDS * self._effort, 3 * self._quickest)
-            if walk.cost == cost or not exhausted:
-                cut.resize(grow=easy)
-            if easy and self._conflicts < CONFLICTS / 20:  # compiling was nearly all of it
-                cut.resize(grow=True)
-            cut.record(cost - walk.cost, took)
-            self._failures = 0 if walk.cost < cost else self._failures + 1
-
-    def _round(self, cut: Cut) -> bool:
-        """Whether the neighbourhood was searched to the end."""
-        model, hoods, values = self.ledger.model, cut.hoods, self.walk.values
-        self._slicer = self._slicer or Slicer(model, self._domains)
-        chosen = sorted(hoods.select(cut.selector, cut.part or cut.share, values))
-        free = [hoods.variables[i] for i in chosen]
-        part = self._slicer.cut(free, set(hoods.variables), values)
-        if len(part.model.constraints) > self._constraints * self._effort:
-            return False
-        limits = {}
-        for number, variable in enumerate(free if cut.part else ()):
-            low, high = self._domains[variable][0][0], self._domains[variable][-1][1]
-            reach = max(1, int(cut.share * (high - low)))
-            if chosen[number] in hoods.amounts:
-                limits[number] = values[variable] - reach, values[variable] + reach
-        assert part.model.objective is not None
-        best = self.ledger.sign * self.walk.cost
-        limits[part.model.objective] = (best, INFINITY) if model.maximize else (-INFINITY, best)
-        clauses = int(CLAUSES * self._effort)
-        tuning = self.options.tuning._replace(
-            comfortable_clauses=clauses, objective_clauses=clauses, order_values=2000
-        )
-        options = self.options._replace(
-            tuning=tuning, simplify="rules", solutions=1, all_optimal=False, max_clauses=8 * clauses
-        )
-        blueprint = prepare(part.model, options, limits, searching=True)
-        self.meter.charge(steps=30 * len(part.model.constraints) + 500)
-        if blueprint.estimate > 5 * clauses:
-            return False
-        try:
-            formula = Formula(blueprint)
-        except TooLargeError:
-            return False
-        self.meter.charge(steps=2 * len(formula.clauses))
-        return self._search(formula, part, int(CONFLICTS * self._effort))
-
-    def _search(self, formula: Formula, part: Slice, conflicts: int) -> bool:
-        walk, objective = self.walk, formula.objective
-        if objective is None:
-            return True
-        bench = Workbench(formula, self.ledger, self.random, 0)
-        engine, whole, lower, gain = bench.explorer, self.walk.values, objective.floor, 1
-        engine.reserve(formula.variable_count)
-        engine.load()
-        steering, style = Steering(bench), pick(self._styles, self.random)
-        near = [whole[variable] for variable in part.variables] * (self.random.random() < 0.6)
-        steering.apply(style, formula.phases(near))
-        start, first = self.meter.now, walk.cost
-        while lower < walk.cost and conflicts > 0:
-            cost = walk.cost
-            target = cost - max(1, min(gain, (cost - lower) // 2))
-            answer = bench.ask(engine, objective.at_most(target), conflicts)
-            conflicts -= bench.conflicts * (not answer)
-            if answer:
-                walk.move(part.merged(whole, formula.decode(engine.model())), self.name)
-                gain = 2 * max(gain, cost - walk.cost)
-            elif answer is False:
-                lower, gain = target + 1, gain // 2
-        stalled = self.walk.values is whole and self._failures > 1
-        if stalled and bench.ask(engine, objective.at_most(walk.cost), CONFLICTS // 4):
-            walk.move(part.merged(whole, formula.decode(engine.model())), self.name)
-        self._conflicts = engine.work()[0]
-        style.record(first - walk.cost, self.meter.now - start + 0.02)
-        return lower >= walk.cost
+        if self.compilation.encoded and not self._knows_formula:  # which shows better decisions
+            self._make_arms()
+        clock, centre = self.clock, self._centre
+        stop = clock.now + seconds
+        while self._arms and not self.incumbent.closed and clock.now < stop:
+            self.rounds += 1
+            centre.begin_round()
+            arm, before, cost = pick(self._arms, self.random), clock.now, centre.cost
+            exhausted, took = self._round(arm), clock.now - before + 1e-4
+            self._resize(arm, exhausted, centre.cost < cost, took)
+            arm.record(cost - centre.cost, took)
+            self._failures = 0 if centre.cost < cost else self._failures + 1
 
     def claim(self) -> float:
-        return small_parts_claim([cut for cut in self.cuts if not cut.part], self.spent)
+        return claim_of([arm for arm in self._arms if not arm.shifted], self.spent)
+
+    def _resize(self, arm: Neighbourhood, exhausted: bool, gained: bool, took: float) -> None:
+        settings = self._settings
+        if exhausted:
+            self._quickest = min(self._quickest, took)
+        allowed = max(settings.seconds * self._effort, settings.overhead * self._quickest)
+        easy = exhausted and took <= allowed
+        if not (gained and exhausted):
+            arm.resize(grow=easy)
+        if easy and self._conflicts < settings.trivial * settings.conflicts:
+            arm.resize(grow=True)
+
+    def _round(self, arm: Neighbourhood) -> bool:
+        """Whether the neighbourhood was searched to the end."""
+        settings, decisions, values = self._settings, arm.decisions, self._centre.values
+        chosen = sorted(decisions.select(arm.selector, arm.shifted or arm.share, values))
+        free = [decisions.variables[i] for i in chosen]
+        submodel = self._submodels.around(free, set(decisions.variables), values)
+        if len(submodel.model.constraints) > self._constraints * self._effort:
+            self.clock.charge(steps=len(submodel.model.constraints))
+            return False
+        clauses = int(settings.clauses * self._effort)
+        ranges = self._ranges(arm, chosen) if arm.shifted else {}
+        request = Request(submodel.model, self.context.options, ranges, clauses=clauses)
+        part = compile_request(self.context, request.costing_at_most(self._centre.cost))
+        if part is None:
+            return True
+        if part.estimate > settings.oversize * clauses:
+            return False
+        try:
+            part.quick.load()
+        except TooLargeError:
+            return False
+        return self._search(part, submodel, int(settings.conflicts * self._effort))
+
+    def _ranges(self, arm: Neighbourhood, chosen: list[int]) -> Restrictions:
+        """How far the free amounts may move, by their numbers in the submodel."""
+        ranges = {}
+        for number, position in enumerate(chosen):
+            if position in arm.decisions.amounts:
+                variable = arm.decisions.variables[position]
+                domain, value = self._domains[variable], self._centre.values[variable]
+                reach = max(1, int(arm.share * (domain[-1][1] - domain[0][0])))
+                ranges[number] = value - reach, value + reach
+        return ranges
+
+    def _search(self, part: Compilation, submodel: Submodel, conflicts: int) -> bool:
+        """Descend in a part; whether that ended in a refutation."""
+        centre, oracle, objective = self._centre, part.quick, part.objective
+        whole, style = centre.values, pick(self._styles, self.random)
+        near = self.random.random() < self._settings.near
+        current = [whole[variable] for variable in submodel.variables] if near else []
+        Steering(part).apply(style, part.formula.phases(current))
+        start, first, lower, stride = self.clock.now, centre.cost, objective.floor, Stride()
+        while lower < centre.cost and conflicts > 0:
+            cost = centre.cost
+            target = stride.target(cost, lower)
+            answer = oracle.ask(objective.at_most(target), conflicts)
+            if answer.found:
+                centre.move(submodel.merged(whole, answer.values), self.name)
+                stride.lengthen(2 * (cost - centre.cost))
+            else:
+                conflicts -= answer.conflicts
+            if answer.refuted:
+                lower = target + 1
+                stride.shorten()
+        if centre.values is whole and self._failures > 1:  # drift to an equal solution
+            answer = oracle.ask(objective.at_most(centre.cost), self._settings.conflicts // 4)
+            if answer.found:
+                centre.move(submodel.merged(whole, answer.values), self.name)
+        self._conflicts = oracle.conflicts
+        style.record(first - centre.cost, self.clock.now - start + self._settings.seconds / 3)
+        return lower >= centre.cost

@@ -1,149 +1,123 @@
-"""Ways to choose which decisions to set free. Decisions are known by their position."""
+"""Ways to choose which decisions a neighbourhood sets free.
+
+A gain needs related decisions to move together (Shaw, 1998). Each selector is one guess at what
+relates them: their place in the model, their values, their constraints or a tour.
+"""
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from functools import cached_property
-from random import Random
 
-from fzn_bee.compiler.blueprint import Blueprint
-from fzn_bee.core.integers import Int
+from fzn_bee.compiler.structure import Decision
+from fzn_bee.search.state.compilation import Compilation
 
-VISITS = 2000
-"""A walk through the constraints stops after this many steps, to stay cheaper than a solve."""
+Selector = Callable[[int, Sequence[int]], set[int]]
+"""From how many decisions to free and the current solution, to their positions in the set."""
 
 
-class Graph:
-    """How the variables hang together. An integer's literals count as the integer."""
+class DecisionSet:
+    """Some decisions, known by their position, and the selectors that suit them."""
 
-    def __init__(self, blueprint: Blueprint, ignored: set[int]) -> None:
-        assert blueprint.problem is not None
-        self._p, self._ignored = blueprint.problem, ignored
-        self.successors: dict[int, tuple[tuple[int, ...], int]] = {}
-        """For each variable of a circuit, all of them and the number of the first."""
-        for name, args, *_ in blueprint.model.constraints:
-            if name in ("bee_circuit", "bee_subcircuit"):
-                self.successors |= dict.fromkeys(args[0], (args[0], args[1]))
-        declared = {x.root: v for v, x in enumerate(self._p.declared) if x and not x.fixed}
-        self.costs: list[tuple[int, int, int, int]] = []
-        """Terms of the cost: a tag, a variable, its cheapest value, and the cost of a unit."""
-        for coefficient, root in blueprint.goal.parts if blueprint.goal else ():
-            if root in declared:
-                x = self._p.integer(declared[root])
-                cheapest = x.lo if coefficient * x.scale > 0 else x.hi
-                self.costs.append((root.tag, declared[root], cheapest, abs(coefficient)))
+    def __init__(
+        self, compilation: Compilation, decisions: list[Decision], share: float | None = None
+    ) -> None:
+        self._structure = structure = compilation.structure
+        self._random = compilation.context.random
+        self._settings = compilation.context.settings.selectors
+        self.decisions = decisions
+        self.share = share
+        """The share to free at first, if the modeller gave one. They are then freed at random."""
+        self.variables = [decision.variable for decision in decisions]
+        self.position = {decision.tag: i for i, decision in enumerate(decisions)}
+        self.amounts = {i for i, decision in enumerate(decisions) if decision.amount}
+        self.has_amounts = 4 * len(self.amounts) > len(decisions)
+        self._circuits = {v: circuit for circuit in structure.circuits for v in circuit.successors}
+        self.selectors: dict[str, Selector] = {"random": self._scattered}
+        if share is None:
+            self._add_selectors()
 
-    @cached_property
-    def scopes(self) -> dict[int, list[list[int]]]:
-        """For each tag, the tags of each template that it is in."""
-        p = self._p
-        owner = {variable: meanings[0][0].tag for variable, meanings in p.meanings.items()}
-        scopes: dict[int, list[list[int]]] = {}
-        for template in p.templates:
-            tags = [x.root.tag for x in template.integers() if x.lo < x.hi]
-            tags += [abs(literal) for literal in template.literals() if abs(literal) > 1]
-            if self._ignored.isdisjoint(tags):
-                scope = list(dict.fromkeys([owner.get(tag, tag) for tag in tags]))
-                for tag in scope:
-                    scopes.setdefault(tag, []).append(scope)
-        return scopes
-
-
-class Neighbourhoods:
-    """A set of decisions, and selectors that take how many to free and the current solution."""
-
-    def __init__(self, name: str, roots: dict[Int, int], graph: Graph, random: Random) -> None:
-        self.name, self.graph, self.random = name, graph, random
-        self.variables, self.roots = list(roots.values()), list(roots)
-        self.tags = [root.tag for root in roots]
-        self.position = {tag: i for i, tag in enumerate(self.tags)}
-        self.amounts = {i for i, x in enumerate(roots) if x.width > 8 and not x.tested}
-        """Decisions whose nearby values are alike, unlike the names of things."""
-        self.has_amounts = 4 * len(self.amounts) > len(roots)
-        self.selectors: dict[str, Callable[[int, Sequence[int]], set[int]]] = {
-            "random": self._scattered,
-            "blocks": self._blocks,
-            "graph": self._connected,
-        }
-        if 2 * sum(x.width > 2 for x in roots) > len(roots):
+    def _add_selectors(self) -> None:
+        on_tours = sum(variable in self._circuits for variable in self.variables)
+        self.selectors["blocks"] = self._paths if 2 * on_tours > len(self) else self._blocks
+        self.selectors["graph"] = self._connected
+        if 2 * sum(decision.values > 2 for decision in self.decisions) > len(self):
             self.selectors["values"] = self._similar
-        if len(graph.costs) > 3:
+        if len(self._structure.cost_terms) > 3:
             self.selectors["costly"] = self._costly
-        if 2 * sum(variable in graph.successors for variable in self.variables) > len(roots):
-            self.selectors["blocks"] = self._paths
+
+    def __len__(self) -> int:
+        return len(self.decisions)
 
     def select(self, selector: str, share: float, values: Sequence[int]) -> set[int]:
         """About this share of the decisions, and at least one."""
-        count = int(share * len(self.variables) + self.random.random())
-        return self.selectors[selector](min(max(1, count), len(self.variables)), values)
+        count = int(share * len(self) + self._random.random())
+        return self.selectors[selector](min(max(1, count), len(self)), values)
 
-    def detach(self) -> None:
-        """Read all that is needed of the problem now, before something changes it."""
-        _ = self.graph.scopes
-
-    def deciding(self, root: Int) -> list[int]:
-        """The decisions that a root stands for: itself, or those in a short constraint with it."""
-        if root.tag in self.position:
-            return [self.position[root.tag]]
-        scopes = self.graph.scopes.get(root.tag, ())
-        near = [[self.position[tag] for tag in scope if tag in self.position] for scope in scopes]
+    def deciding(self, tag: int) -> list[int]:
+        """The decisions that a tag stands for: itself, or those in a short constraint with it."""
+        if tag in self.position:
+            return [self.position[tag]]
+        scopes = self._structure.scopes.get(tag, ())
+        near = [[self.position[t] for t in scope if t in self.position] for scope in scopes]
         return next((found for found in near if 0 < len(found) < 3), [])
 
     def _scattered(self, count: int, values: Sequence[int]) -> set[int]:
-        return set(self.random.sample(range(len(self.variables)), count))
+        return set(self._random.sample(range(len(self)), count))
 
     def _blocks(self, count: int, values: Sequence[int]) -> set[int]:
         """Runs of neighbours in the annotation's order, such as rows of a matrix."""
-        return self._runs(range(len(self.variables)), count)
+        return self._runs(range(len(self)), count)
 
     def _similar(self, count: int, values: Sequence[int]) -> set[int]:
         """Those with nearby values: a window of time, or the contents of some bins."""
-        keys = [values[variable] + self.random.random() for variable in self.variables]
+        keys = [values[variable] + self._random.random() for variable in self.variables]
         return self._runs(sorted(range(len(keys)), key=keys.__getitem__), count)
 
     def _runs(self, order: Sequence[int], count: int) -> set[int]:
-        pieces = min(count, self.random.choice((1, 1, 2, 2, 3)))
+        random = self._random
+        pieces = min(count, random.choice(self._settings.pieces))
         length = -(-count // pieces)
-        starts = [self.random.randrange(len(order)) for _ in range(pieces)]
-        if self.random.random() < 0.2:  # a makespan moves only with the last tasks
+        starts = [random.randrange(len(order)) for _ in range(pieces)]
+        if random.random() < self._settings.last_run:
             starts[0] = -length
         return {order[(start + i) % len(order)] for start in starts for i in range(length)}
 
     def _connected(self, count: int, values: Sequence[int]) -> set[int]:
-        return self._walk(count, self.tags, None)
+        """Those around a random decision."""
+        return self._walk(count, list(self.position), None)
 
     def _costly(self, count: int, values: Sequence[int]) -> set[int]:
         """Those around terms of the cost that could fall."""
-        costs = self.graph.costs
-        excess = [float(min(abs(values[v] - least) * unit, 1 << 60)) for _, v, least, unit in costs]
-        return self._walk(count, [cost[0] for cost in costs], excess if any(excess) else None)
+        terms = self._structure.cost_terms
+        excess = [float(min(abs(values[t.variable] - t.cheapest) * t.unit, 1 << 60)) for t in terms]
+        return self._walk(count, [term.tag for term in terms], excess if any(excess) else None)
 
     def _paths(self, count: int, values: Sequence[int]) -> set[int]:
         """Stretches of a tour."""
         places = {variable: i for i, variable in enumerate(self.variables)}
         free: set[int] = set()
-        pieces = self.random.randint(1, 4)
-        for variable in self.random.choices(list(self.graph.successors), k=pieces):
+        pieces = self._random.randint(1, 4)
+        for variable in self._random.choices(list(self._circuits), k=pieces):
             for _ in range(count // pieces):
                 free.update([places[variable]] if variable in places else [])
-                nodes, first = self.graph.successors[variable]
-                variable = nodes[values[variable] - first]
+                successors, first = self._circuits[variable]
+                variable = successors[values[variable] - first]
         return free | self._scattered(count - len(free), ())
 
     def _walk(self, count: int, starts: list[int], weights: list[float] | None) -> set[int]:
         """Those that breadth-first walks through the constraints meet first."""
-        random, scopes = self.random, self.graph.scopes
+        random, scopes = self._random, self._structure.scopes
         free: set[int] = set()
         seen: set[int] = set()
         queue = deque(random.choices(starts, weights, k=random.randint(1, 2)))
-        reach = random.choice((2, 4, 16, 64))
-        for _ in range(VISITS):
+        fan_out = random.choice(self._settings.fan_outs)
+        for _ in range(self._settings.visits):
             if len(free) >= count:
                 break
-            tag = queue.popleft() if queue else random.choice(self.tags)
+            tag = queue.popleft() if queue else random.choice(self.decisions).tag
             if tag in self.position:
                 free.add(self.position[tag])
             for scope in random.choices(scopes[tag], k=3) if tag in scopes else ():
-                picked = scope if len(scope) <= reach else random.choices(scope, k=reach)
+                picked = scope if len(scope) <= fan_out else random.choices(scope, k=fan_out)
                 queue += [other for other in picked if other not in seen]
                 seen.update(picked)
         return free | self._scattered(count - len(free), ())

@@ -1,37 +1,51 @@
-"""Which literals the explorer decides first in a neighbourhood, and which way."""
+"""Which literals the quick oracle decides first in a neighbourhood, and which way.
 
+Phases from the current solution find a similar one fast, and phases that lower the cost make it a
+better one. Deciding the cost's terms first gains more where they are easy to lower.
+"""
+
+from collections.abc import Sequence
 from itertools import chain
 
-from fzn_bee.search.state.oracle import Workbench
-from fzn_bee.search.strategies.guide import lowering
+from fzn_bee.model.settings import Bandit
+from fzn_bee.search.state.compilation import Compilation
+from fzn_bee.search.strategies.guide import cheap_literals, lowering
 from fzn_bee.search.strategies.lns.bandit import Arm
 
-STEPS = 24
-"""A term with more values is lowered in larger steps."""
 
-CONFLICTS = 30
-"""After about this many, the engine goes by its own conflicts."""
+class Style(Arm):
+    """Whether to decide the cost's terms first."""
+
+    def __init__(self, settings: Bandit, greedy: bool) -> None:
+        super().__init__(settings)
+        self.greedy = greedy
+
+
+def styles(settings: Bandit) -> list[Style]:
+    """The arms for a bandit to choose from."""
+    return [Style(settings, False), Style(settings, True)]
 
 
 class Steering:
-    """Styles: stay near the current solution, or lower the cost's terms."""
+    """The literals of one formula's cost."""
 
-    def __init__(self, bench: Workbench) -> None:
-        self.bench, formula = bench, bench.formula
-        assert formula.blueprint.goal is not None
+    def __init__(self, compilation: Compilation) -> None:
+        self._compilation, formula = compilation, compilation.formula
+        self._settings = compilation.context.settings.neighbourhoods
         self._terms: list[tuple[int, list[int]]] = []
-        for coefficient, x in formula.blueprint.goal.parts:
+        for coefficient, x in compilation.objective.goal.parts:
             literals = [literal for _, literal in lowering(formula, x.view(coefficient, 0))]
-            self._terms.append((abs(coefficient), literals[:: len(literals) // STEPS + 1]))
-        self._cheap = bench.cheap_literals()
-        self.styles = [Arm("near"), Arm("greedy")]
+            stride = len(literals) // self._settings.steering_steps + 1
+            self._terms.append((min(abs(coefficient), 1 << 60), literals[::stride]))
+        self._cheap = cheap_literals(formula)
 
-    def apply(self, style: Arm, current: list[int]) -> None:
+    def apply(self, style: Style, current: Sequence[int]) -> None:
         """Steer the next question, given the literals of the current solution."""
-        engine, random = self.bench.explorer, self.bench.random
-        engine.prefer(current)
-        engine.prefer(self._cheap)
-        if style.name == "greedy":
-            terms = sorted(self._terms, key=lambda term: -min(term[0], 1 << 60) * random.random())
-            engine.steer(list(chain.from_iterable(literals for _, literals in terms)), CONFLICTS)
-        self.bench.meter.charge(steps=len(current) // 20 + len(self._terms))
+        oracle, context = self._compilation.quick, self._compilation.context
+        oracle.prefer(current)
+        oracle.prefer(self._cheap)
+        if style.greedy:
+            terms = sorted(self._terms, key=lambda term: -term[0] * context.random.random())
+            order = list(chain.from_iterable(literals for _, literals in terms))
+            oracle.steer(order, self._settings.steering_conflicts)
+        context.clock.charge(steps=len(current) // 20 + len(self._terms))

@@ -7,22 +7,22 @@ from fzn_bee.model.records import Constraint, Domain, Model, Variable
 from fzn_bee.model.signatures import SIGNATURES, scope
 
 
-class Slice(NamedTuple):
+class Submodel(NamedTuple):
     """A smaller model whose first variables are `variables` of the whole."""
 
     model: Model
     variables: list[int]
 
     def merged(self, whole: Sequence[int], part: Sequence[int]) -> list[int]:
-        """A solution of the whole, changed by a solution of the slice."""
+        """A solution of the whole, changed by a solution of the submodel."""
         values = list(whole)
         for variable, value in zip(self.variables, part, strict=False):
             values[variable] = value
         return values
 
 
-class Slicer:
-    """Cuts slices, at a cost that follows their size rather than the model's."""
+class Submodels:
+    """Cuts submodels, at a cost that follows their size rather than the model's."""
 
     def __init__(self, model: Model, domains: Sequence[Domain]) -> None:
         self.model, self.domains = model, domains
@@ -38,7 +38,7 @@ class Slicer:
             defines = constraint.defines
             self.followers.append([v for v in variables if v not in stays or v == defines])
 
-    def cut(self, free: Iterable[int], held: set[int], values: Sequence[int]) -> Slice:
+    def around(self, free: Iterable[int], held: set[int], values: Sequence[int]) -> Submodel:
         """Free these and all that follow them, except the held; the rest keep their values."""
         model = self.model
         assert model.objective is not None
@@ -76,6 +76,6 @@ class Slicer:
                     renumbered.append(tuple(map(number, arg)) if kind in "BI" else arg)
             constraints.append(Constraint(name, tuple(renumbered), 0, numbers.get(defines, -1)))
         objective = number(model.objective)
-        return Slice(
+        return Submodel(
             Model(tuple(declared), tuple(constraints), (), objective, model.maximize), variables
         )

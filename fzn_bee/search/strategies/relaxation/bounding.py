@@ -8,7 +8,8 @@ from fzn_bee.compiler.relaxation import Relaxation
 from fzn_bee.lp.gomory import gomory_cuts
 from fzn_bee.lp.program import Certificate, Integers, Program
 from fzn_bee.lp.subtours import subtour_cuts
-from fzn_bee.search.state.oracle import Pace, Workbench
+from fzn_bee.search.state.compilation import Compilation
+from fzn_bee.search.state.oracle import Budget
 from fzn_bee.search.strategies.relaxation.columns import INTEGRAL, Box, Columns
 
 ROUNDS = 4
@@ -37,22 +38,22 @@ class Verdict(NamedTuple):
 class Bounder:
     """The program, and the box that holds every solution that is better than the best."""
 
-    def __init__(self, bench: Workbench, relaxation: Relaxation) -> None:
-        self.bench, self.ledger, self.meter = bench, bench.ledger, bench.meter
+    def __init__(self, compilation: Compilation, relaxation: Relaxation) -> None:
+        self.compilation, context = compilation, compilation.context
+        self.incumbent, self.clock = context.incumbent, context.clock
         self._rows, cost, self._constant, self._unit = relaxation
         self.program = Program(self._rows.rows, cost, self._rows.box(cost))
-        self.columns = Columns(bench.formula, self._rows, self.program)
+        self.columns = Columns(compilation.formula, self._rows, self.program)
         self.box: Box = self.columns.whole
         self._root: tuple[Certificate, Box] | None = None
         self._narrowed_for: int | None = None
-        self._pace = Pace(300)
+        self._budget = Budget(300)
         self._cutting: list[float] = []
 
     @property
     def target(self) -> int:
         """The greatest cost that is still wanted."""
-        assert self.bench.formula.objective is not None
-        return min(self.ledger.upper - 1, self.bench.formula.objective.ceiling)
+        return min(self.incumbent.upper - 1, self.compilation.ceiling)
 
     def _room(self, scale: int) -> int:
         """The target in the program's units, at a scale."""
@@ -60,23 +61,23 @@ class Bounder:
 
     def judge(self, box: Box) -> Verdict:
         """Solve the program in a box."""
-        program, meter, work = self.program, self.meter, self.program.work
-        verdict = Verdict(self.ledger.lower)
+        program, clock, work = self.program, self.clock, self.program.work
+        verdict = Verdict(self.incumbent.lower)
         program.confine(*box)
         for _ in range(ROUNDS):
-            before = meter.now
-            finished, certificate = program.solve(self._pace.conflicts)
-            meter.charge(steps=200 + (program.work - work) // 100)
+            before = clock.now
+            finished, certificate = program.solve(self._budget.steps)
+            clock.charge(steps=200 + (program.work - work) // 100)
             work = program.work
             if certificate and certificate.least > self._room(certificate.scale):
-                return Verdict(self.ledger.upper, self.target + 1)
+                return Verdict(self.incumbent.upper, self.target + 1)
             if not certificate or not certificate.scale:
                 return verdict._replace(certificate=None, settled=finished)
             scale, least, _ = certificate
             bound = -(-least // scale) * self._unit + self._constant
             verdict = Verdict(bound, least / scale * self._unit + self._constant, certificate)
             if not finished:
-                self._pace.adjust(meter.now - before, SLICE)
+                self._budget.adjust(clock.now - before, SLICE)
                 return verdict._replace(certificate=None, settled=False)
             if not (program.add_broken() or self._cut_subtours()):
                 return verdict
@@ -90,7 +91,7 @@ class Bounder:
         gain = estimate - history[0]
         paying = len(history) < 5 or estimate - history[-3] > min(0.01 * gap, 0.1 * gain) + 1e-3
         cuts = gomory_cuts(program) if paying and len(history) < 40 else []
-        self.meter.charge(steps=(program.work - work) // 100)
+        self.clock.charge(steps=(program.work - work) // 100)
         worthless = not cuts and len(history) > 1 and gain < 0.03 * gap
         program.drop_cuts(all_of_them=worthless)
         if cuts:
@@ -102,7 +103,7 @@ class Bounder:
         work = self.program.work
         self.program.confine(*box)
         cost = self.program.glance(GLANCE) * self._unit + self._constant
-        self.meter.charge(steps=100 + (self.program.work - work) // 100)
+        self.clock.charge(steps=100 + (self.program.work - work) // 100)
         return min(cost, self.target + 1)
 
     def fractional(self) -> Integers:
@@ -132,7 +133,7 @@ class Bounder:
         lower, upper = self.by_reduced_costs(*self._root)
         self.box = np.maximum(lower, old[0]), np.minimum(upper, old[1])
         for literal in self.columns.literals(self.box, old):
-            self.bench.prover.add((literal,))
+            self.compilation.prover.add((literal,))
 
     def _cut_subtours(self) -> bool:
         rows, places = self._rows, self.program.columns
@@ -143,7 +144,7 @@ class Bounder:
             return share if literal > 0 else 1 - share
 
         cuts = [cut for nodes in rows.circuits for cut in subtour_cuts(rows, nodes, value)]
-        self.meter.charge(steps=len(values))
+        self.clock.charge(steps=len(values))
         if cuts:
             self.program.add(cuts)
         return bool(cuts)

@@ -42,9 +42,7 @@ class Columns:
         """The literal for a lower bound on a known column, which is above its first."""
         if column not in self._roots:
             return int(self._literal[column])
-        literal = self.formula.encoder.ge(self._roots[column], value)
-        self.formula.encoder.flush()
-        return literal
+        return self.formula.encoder.ge(self._roots[column], value)
 
     def narrow(self, box: Box, literals: list[int]) -> None:
         """Narrow a box to where these are true."""

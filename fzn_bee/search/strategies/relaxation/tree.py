@@ -45,9 +45,13 @@ class Tree:
     def __init__(self, bounder: Bounder, costs: Pseudocosts, box: Box | None = None) -> None:
         """With a box, it searches only that, and for a solution rather than for a proof."""
         self.bounder, self.costs, self._box = bounder, costs, box
-        self.bench, self.ledger, self.meter = bounder.bench, bounder.ledger, bounder.meter
+        self.compilation, self.incumbent, self.clock = (
+            bounder.compilation,
+            bounder.incumbent,
+            bounder.clock,
+        )
         self._open: list[Node] = []
-        self._next: Node | None = Node(-float("inf"), self.ledger.lower)
+        self._next: Node | None = Node(-float("inf"), self.incumbent.lower)
         self.spent = self._rounding = self._propagating = 0.0
         self.nodes = self.branches = 0
         self.cutting = False
@@ -73,7 +77,7 @@ class Tree:
     def bound(self) -> int:
         """No better solution in its box costs less."""
         nodes = (*self._open, self._next)
-        return min((node.bound for node in nodes if node), default=self.ledger.upper)
+        return min((node.bound for node in nodes if node), default=self.incumbent.upper)
 
     def restart(self) -> None:
         """Forget the branches, and begin again with cuts."""
@@ -82,10 +86,10 @@ class Tree:
     def step(self) -> None:
         """Close a node, or put it or its children back."""
         node = self._next or (heappop(self._open) if self._box is None else self._open.pop())
-        before, self._next = self.meter.now, None
+        before, self._next = self.clock.now, None
         if node.bound <= self.bounder.target:
             self._visit(node)
-        self.spent += self.meter.now - before
+        self.spent += self.clock.now - before
 
     def _keep(self, node: Node) -> None:
         if self._box is None:
@@ -105,7 +109,7 @@ class Tree:
             self._next = node if node.path else node._replace(estimate=max(estimate, node.estimate))
             return
         self.nodes += 1
-        if node.moved and estimate > -float("inf") and self.ledger.best is not None:
+        if node.moved and estimate > -float("inf") and self.incumbent.best is not None:
             column, _, up = node.path[-1]
             self.costs.note(column, up, max(0.0, estimate - node.estimate) / node.moved)
         node = node._replace(estimate=max(estimate, node.estimate), moved=0.0)
@@ -134,7 +138,7 @@ class Tree:
 
     def _box_of(self, node: Node) -> Box | None:
         """None if it is empty."""
-        bounder, engine, before = self.bounder, self.bench.explorer, self.meter.now
+        bounder, oracle, before = self.bounder, self.compilation.quick, self.clock.now
         bounder.narrow()
         lower, upper = self._box or bounder.box
         lower, upper = box = np.maximum(lower, bounder.box[0]), np.minimum(upper, bounder.box[1])
@@ -145,33 +149,31 @@ class Tree:
                 upper[column] = min(upper[column], value - 1)
         if self._propagating <= PROPAGATING * self.spent:
             assumptions = self._assumptions(node)
-            engine.reserve(self.bench.formula.variable_count)
-            implied = engine.consequences(assumptions)
+            implied = oracle.consequences(assumptions)
             if implied is None:
-                self._propagating -= 4 * (self.meter.now - before)
+                self._propagating -= 4 * (self.clock.now - before)
                 return None
             bounder.columns.narrow(box, implied)
-            self.meter.charge(propagations=len(implied), steps=50)
-            self._propagating += self.meter.now - before
+            self.clock.charge(propagations=len(implied), steps=50)
+            self._propagating += self.clock.now - before
         return box if (lower <= upper).all() else None
 
     def _round(self, node: Node, certificate: Certificate | None, box: Box) -> bool | None:
         """Ask the engine for a better solution in the node, near the program's."""
-        bounder, bench, before = self.bounder, self.bench, self.meter.now
-        columns, engine = bounder.columns, bench.explorer
+        bounder, compilation, before = self.bounder, self.compilation, self.clock.now
+        columns, oracle, random = bounder.columns, compilation.quick, compilation.context.random
         box = bounder.by_reduced_costs(certificate, box) if certificate else box
-        assumptions = bench.at_most(bounder.target) + self._assumptions(node)
+        assumptions = compilation.at_most(bounder.target) + self._assumptions(node)
         assumptions += columns.literals(box, columns.whole)
-        nearest = columns.rounding(bench.random.choice((0.01, 0.3)), bench.random.getrandbits(30))
-        engine.reserve(bench.formula.variable_count)
-        engine.steer(nearest, 30)
-        self.meter.charge(steps=len(nearest))
-        answer = bench.ask(engine, assumptions, CONFLICTS * (1 + node.visits))
-        if answer:
-            bench.harvest(engine, NAME)
+        nearest = columns.rounding(random.choice((0.01, 0.3)), random.getrandbits(30))
+        oracle.steer(nearest, 30)
+        self.clock.charge(steps=len(nearest))
+        answer = oracle.ask(assumptions, CONFLICTS * (1 + node.visits))
+        if answer.found:
+            self.incumbent.offer(answer.values, NAME)
         else:
-            self._rounding += (self.meter.now - before) * (1 if answer is None else 0.3)
-        return answer
+            self._rounding += (self.clock.now - before) * (1 if answer.timed_out else 0.3)
+        return answer.status
 
     def _best(self, node: Node, fractional: Integers, values: Reals) -> int:
         """The place of the column to branch on."""

@@ -2,29 +2,29 @@
 
 from collections.abc import Sequence
 
-from fzn_bee.search.state.incumbent import Ledger
+from fzn_bee.search.state.incumbent import Incumbent
 
 
-class Walk:
+class Centre:
     """Follows the best solution, and drifts among its equals."""
 
-    def __init__(self, ledger: Ledger) -> None:
-        self.ledger = ledger
-        self.values: Sequence[int] = ledger.best or ()
-        self.cost = ledger.upper
+    def __init__(self, incumbent: Incumbent) -> None:
+        self._incumbent = incumbent
+        self.values: Sequence[int] = incumbent.best or ()
+        self.cost = incumbent.upper
         self.failures = 0
         """Rounds since the cost last fell."""
 
     def begin_round(self) -> None:
         """Go to the best solution, if it is better."""
         self.failures += 1
-        if self.ledger.upper < self.cost and self.ledger.best is not None:
-            self.move(self.ledger.best, "")
+        if self._incumbent.upper < self.cost and self._incumbent.best is not None:
+            self.move(self._incumbent.best, "")
 
     def move(self, values: Sequence[int], strategy: str) -> None:
-        """Go to a solution that is no worse, and offer it to the ledger."""
-        cost = self.ledger.cost(values)
+        """Go to a solution that is no worse, and offer it to the incumbent."""
+        cost = self._incumbent.cost(values)
         if cost < self.cost:
             self.failures = 0
-        self.ledger.offer(values, strategy)
+        self._incumbent.offer(values, strategy)
         self.values, self.cost = values, cost

@@ -1,17 +1,57 @@
-"""A first solution for a model that is too large to encode whole: fix decisions greedily."""
+"""A first solution without the whole formula: fix decisions greedily, and propagate.
+
+The decisions follow the search annotation, and a task starts as early as its resources allow (the
+serial schedule generation scheme). A dive never backtracks. An engine completes its values, or
+failing that, the first half of them, and so on.
+"""
 
 from bisect import bisect_right
 
-from fzn_bee.compiler.blueprint import Blueprint
+from fzn_bee.compiler.request import Prepared
 from fzn_bee.constraints.cumulative import Cumulative, Task
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import RefutedError
 from fzn_bee.model.records import INFINITY, Branching
+from fzn_bee.search.events import Statistics
+from fzn_bee.search.scheduling.strategy import URGENT, Needs, Stage, Strategy
+from fzn_bee.search.strategies.first.completion import open_search, remainder
 from fzn_bee.search.strategies.guide import DOWNWARD, in_order
 
-LONG = 200
-"""A constraint on more integers than this is too slow to run after every decision."""
+
+class Dive(Strategy):
+    """Each step tries to complete the values that are left."""
+
+    name = "dive"
+    needs, stage = Needs.MODEL, Stage.FIRST
+
+    def applies(self) -> bool:
+        """Only where the formula is costly, since the problem must be simplified again after it."""
+        compilation, settings = self.compilation, self.settings.encoding
+        costly = compilation.estimate > settings.clauses_per_second * settings.shortest_limit
+        return not compilation.encoded and (costly or not compilation.affordable)
+
+    def start(self) -> None:
+        decisions = [decision.variable for decision in self.compilation.structure.decisions]
+        self._chosen = dive(self.compilation.take(), decisions, self.settings.first.dive_scope)
+
+    def step(self, seconds: float) -> None:
+        whole, chosen = self.compilation, self._chosen
+        rest = remainder(whole, chosen) if chosen else None
+        del chosen[len(chosen) // 2 :]
+        if rest is None:
+            return
+        saves = not whole.affordable or 2 * rest.estimate < whole.estimate
+        if not (saves and rest.affordable and open_search(rest)):
+            chosen.clear()
+            return
+        answer = rest.quick.ask((), self.settings.first.completion_conflicts)
+        if answer.found:
+            self.context.link.emit(Statistics(rest.formula.statistics()))
+            self.incumbent.offer(answer.values, self.name)
+
+    def claim(self) -> float:
+        return URGENT if self._chosen else 0.0
 
 
 class _Resource:
@@ -44,10 +84,9 @@ class _Resource:
             self.heights[at] += task.demand.lo
 
 
-def dive(blueprint: Blueprint, decisions: list[int]) -> list[tuple[int, int]]:
-    """Variables and values, as far as they go without a conflict. This uses up the blueprint."""
-    p, model = blueprint.problem, blueprint.model
-    assert p is not None
+def dive(prepared: Prepared, decisions: list[int], longest: int) -> list[tuple[int, int]]:
+    """Variables and values, as far as they go without a conflict. This changes the problem."""
+    p, model = prepared.problem, prepared.request.model
     uses: dict[Int, list[tuple[_Resource, Task]]] = {}
     for template in p.templates:
         if isinstance(template, Cumulative):
@@ -57,7 +96,7 @@ def dive(blueprint: Blueprint, decisions: list[int]) -> list[tuple[int, int]]:
                     resource.place(task)
                 else:
                     uses.setdefault(task.start.root, []).append((resource, task))
-        elif len(template.integers()) > LONG and template.output():
+        elif len(template.integers()) > longest and template.output():
             template.alive = False
     chosen: list[tuple[int, int]] = []
     try:

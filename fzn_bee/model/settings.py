@@ -1,0 +1,277 @@
+"""The search's thresholds, by technique. No answer depends on them, only the time that it takes.
+
+Seconds are those of the search's clock: real ones under a time limit, else estimates.
+"""
+
+from typing import NamedTuple
+
+
+class Scheduling(NamedTuple):
+    """How the strategies share the time."""
+
+    shortest_turn: float = 0.04
+    """Turns start short, so that every strategy is tried early."""
+    longest_turn: float = 0.7
+    """Other workers' news is read only between turns."""
+    turn_growth: float = 0.05
+    """Turns lengthen by this share of the time so far, since each restarts an engine."""
+    patience: float = 0.3
+    """Seconds of its own after which a strategy that has gained nothing seems stale."""
+    patience_per_clause: float = 1e-6
+    """More for a larger formula, on which each question takes longer."""
+    earned_patience: float = 0.3
+    """More by this share of the time for which it did gain, since gains come ever more slowly."""
+    memory: float = 0.05
+    """A gain's weight halves in `patience` and this share of the strategy's time so far."""
+    leader_weight: float = 4.0
+    """The weight that the fastest gains add. Claims are near 1, so it gets most of the time."""
+    trial_weight: float = 0.6
+    """The weight that any strategy has until it is stale, so that it can show its worth."""
+    recent: float = 0.1
+    """Solutions count as still improving if one came within this share of the time so far."""
+    early_proof: float = 0.4
+    """The factor on a prover's weight meanwhile: only an optimum can be proved."""
+    speciality: float = 4.0
+    """With several workers, half favour provers by this factor, and half the others."""
+    statistics_period: float = 0.25
+    """Seconds between reports of the counters, since a worker may be killed at any time."""
+
+
+class Engines(NamedTuple):
+    """How the oracles use their engines."""
+
+    first_conflicts: int = 1000
+    """The first budget of a question. Later ones follow how long it took."""
+    first_work: int = 40_000_000
+    """It is at most this over the number of clauses, as a conflict costs more in a large one."""
+    fewest_conflicts: int = 30
+    """With fewer, starting a question costs more than answering it."""
+    inprocessing_seconds: float = 1e-5
+    """Inprocessing pays only in a long search: it starts after this long for each clause."""
+    inprocessing_conflicts: int = 3000
+    """And after this many conflicts, before which there is too little to simplify."""
+    shuffled: int = 8
+    """How many random variables a quick engine decides first, since it takes no seed."""
+
+
+class Encoding(NamedTuple):
+    """When the whole formula is made."""
+
+    head_start: float = 0.5
+    """Strategies that need no formula first get this share of the time that making it takes."""
+    last_resort: float = 8.0
+    """And this many times more if it is too large, when it is made only for a first solution."""
+    clauses_per_second: int = 200_000
+    """With more for each second of the time limit, making and loading them takes most of it."""
+    shortest_limit: float = 10.0
+    """A shorter time limit counts as this long, so that it never rules out a modest formula."""
+
+
+class First(NamedTuple):
+    """The search for a first solution."""
+
+    guided_conflicts: int = 800
+    """A fixed order that has found nothing by then seldom does."""
+    quick_claim: float = 1 / 6
+    """The quick engine's weight falls to this within seconds: it is weak in a long search."""
+    strong_delay: float = 0.05
+    """Most models are solved by the quick engine before the prover need be loaded."""
+    second_delay: float = 1.5
+    """A third engine takes memory, and helps only where the others have failed for a while."""
+    second_claim: float = 2 / 3
+    """It is the less likely of the two strong engines to find a solution."""
+    approach_claim: float = 1.4
+    """A near miss is likelier to lead to a solution than a fresh search is."""
+    small_ranges: tuple[int, ...] = (1 << 4, 1 << 10, 1 << 20, 1 << 36, 1 << 48)
+    """Unbounded integers are first tried this near to 0, since users expect small values."""
+    small_conflicts: int = 2000
+    """The budget for each of those ranges, which may well hold no solution."""
+    completion_conflicts: int = 20_000
+    """The budget for completing a warm start or a dive, before anything else gets a turn."""
+    dive_scope: int = 200
+    """A constraint on more integers than this is too slow to run after each step of a dive."""
+
+
+class Descent(NamedTuple):
+    """The complete search for a better solution."""
+
+    claim: float = 0.9
+    """High, as only this is sure to end in a proof."""
+    first_stride: float = 0.25
+    """A first solution is usually poor, so it first asks for this share of the gap."""
+    retreat: int = 6
+    """The stride is divided by this after a time-out, which costs a whole turn."""
+
+
+class Cores(NamedTuple):
+    """Lower bounds from cores."""
+
+    quick_conflicts: int = 300
+    """Most cores are easy, and go to the quick engine. Past this, to the prover."""
+    minimising_conflicts: int = 30
+    """The budget for dropping one literal from a core, which is optional work."""
+    minimising_seconds: float = 0.05
+    """The most time for one core."""
+    minimising_misses: int = 3
+    """After more time-outs than this, the core's other literals are likely to be hard too."""
+    longest_minimised: int = 80
+    """A longer core is only trimmed: dropping its literals one by one takes too many calls."""
+    waste: float = 0.35
+    """The share of the time that may go on failed attempts to strengthen a core."""
+    free_waste: float = 0.03
+    """Seconds that may be wasted before that share applies."""
+    easy_horizon: tuple[float, float] = (2.0, 12.0)
+    """A proof is near if due within these seconds, plus this many times the time so far."""
+    hard_horizon: tuple[float, float] = (0.5, 2.5)
+    """The same once cores are hard, when each takes longer than the one before."""
+    claims: tuple[float, float, float] = (2.5, 0.3, 0.12)
+    """While a proof is near, while the bound still rises, and when it has stopped."""
+
+
+class Bandit(NamedTuple):
+    """How the kinds of neighbourhood share the rounds, and find their sizes."""
+
+    memory: float = 0.9
+    """How much of an arm's record is left after each of its rounds."""
+    exploration: float = 0.5
+    """The weight that all arms share evenly, beside 1 that goes by reward."""
+    step: float = 1.06
+    """The least factor by which a size changes, so that it keeps following the search."""
+    first_step: float = 0.8
+    """What is added to that factor at first, since the first size is a guess."""
+    settling: int = 4
+    """The number of changes after which that addition has halved."""
+    odds: tuple[float, float] = (1e-4, 30.0)
+    """The range of the odds that a decision is free, from whose ends it can still return."""
+    deviation: float = 8.0
+    """The factor by which one arm's size may differ from that of its family."""
+    claim: float = 0.4
+    """The most that a neighbourhood search claims while it gains nothing."""
+    claim_when_held: float = 0.6
+    """It claims this times the share of decisions held: where few are, a proof is near."""
+    claim_per_second: float = 0.12
+    """And this for each second spent, in case that proof does not come."""
+
+
+class Selectors(NamedTuple):
+    """Which decisions a neighbourhood frees."""
+
+    chunks: int = 12
+    """Decisions are tested in this many chunks for whether they follow from earlier ones."""
+    dependent: float = 0.9
+    """A chunk is left out if this share of it does, since holding the others holds it too."""
+    sets: int = 3
+    """The most sets of decisions. Each adds arms that take rounds to learn."""
+    smallest_part: float = 1 / 12
+    """A smaller share of the decisions, held alone, would leave nearly the whole problem."""
+    novelty: float = 1 / 8
+    """A set must differ from each earlier one by this share of it."""
+    visits: int = 2000
+    """A walk through the constraints stops after this many steps, to stay cheaper than a solve."""
+    fan_outs: tuple[int, ...] = (2, 4, 16, 64)
+    """How many of a constraint's variables a walk takes: few go deep, and many go wide."""
+    pieces: tuple[int, ...] = (1, 1, 2, 2, 3)
+    """How many runs of neighbours are freed. An exchange needs two."""
+    last_run: float = 0.2
+    """The chance that one run is the last, since a makespan moves only with the last tasks."""
+
+
+class Neighbourhoods(NamedTuple):
+    """Neighbourhood search by assumptions."""
+
+    delay: float = 0.02
+    """The first cores come sooner still, and often end an easy search."""
+    first_share: float = 0.1
+    """Of the decisions, free at first. Too small a share is cheaper to correct than too large."""
+    fewest_conflicts: int = 100
+    """A round's budget is at least this, and at first twice this."""
+    seconds: float = 0.01
+    """How long a question should take, so that there are many rounds."""
+    seconds_per_variable: float = 4e-7
+    """More for a larger formula: a few times as long as finding any solution must take."""
+    pace_memory: float = 0.8
+    """How much of the budget is left after a time-out, as one round's time is noisy."""
+    stall: int = 30
+    """Budgets grow by their first size with every so many rounds that gain nothing."""
+    retreat: int = 4
+    """The stride is divided by this after a failure, to be 1 within a few rounds."""
+    releasing: float = 0.25
+    """The share of rounds that also free what rules out a better solution at once."""
+    releases: int = 6
+    """How many cores such a round looks at. Each frees that share of the decisions again."""
+    release_conflicts: int = 5
+    """The budget for each: only what propagation refutes is of interest."""
+    drift_after: int = 3
+    """Rounds without a gain, after which it is worth moving among equal solutions."""
+    drifting: float = 0.5
+    """The share of rounds that then do."""
+    slacks: tuple[float, ...] = (0.003, 0.01, 0.03, 0.1)
+    """How far a decision that is kept near its value may move, as shares of its range."""
+    catch_up_conflicts: int = 1000
+    """The budget for finding the literals of a solution that came from elsewhere."""
+    steering_steps: int = 24
+    """A term of the cost with more values is lowered in larger steps."""
+    steering_conflicts: int = 30
+    """After about this many, the engine goes by its own conflicts."""
+
+
+class Recompiling(NamedTuple):
+    """Neighbourhood search by compiling again."""
+
+    delay: float = 0.03
+    """Its rounds cost most, so it comes after the other strategies."""
+    first_decisions: int = 12
+    """How many are free at first, since a part that is too large is costly to find out."""
+    first_share: float = 0.2
+    """And at most this share of them."""
+    shifts: tuple[tuple[str, float, float], ...] = (("random", 1.0, 0.01), ("graph", 0.35, 0.03))
+    """Arms that move many amounts a little: a selector, their share, and that of their range."""
+    clauses: int = 40_000
+    """The comfortable size of a part's formula at first: about a tenth of a second's work."""
+    oversize: int = 5
+    """A part that is estimated at this many times more is not encoded."""
+    constraints: int = 4000
+    """A part with more is not compiled at first."""
+    model_share: float = 1 / 6
+    """Unless it is at most this share of the model, of which any part may be that large."""
+    conflicts: int = 500
+    """A round's budget at first, which takes about as long as compiling the part."""
+    trivial: float = 0.05
+    """With less than this share of it used, compiling was nearly all, and the part grows more."""
+    seconds: float = 0.06
+    """A round is easy if it takes no more than this."""
+    overhead: float = 3.0
+    """Or no more than this many times the quickest, in a model where all are slow."""
+    stall: int = 15
+    """Budgets grow by their first size with every so many rounds that gain nothing."""
+    near: float = 0.6
+    """The share of rounds that start from the current values. The rest can find other ones."""
+
+
+class Shrinking(NamedTuple):
+    """Compiling again under a better bound."""
+
+    sizeable: int = 200_000
+    """With fewer clauses, only narrower integers are worth another compilation."""
+    smaller: int = 4
+    """A formula must be this many times smaller to make up for the loss of what was learnt."""
+    rest: float = 10.0
+    """Attempts are this many times their own cost apart."""
+    backoff: float = 0.25
+    """And further apart by this share of the time so far, so that a long run has few."""
+
+
+class Settings(NamedTuple):
+    """All of them."""
+
+    scheduling: Scheduling = Scheduling()
+    engines: Engines = Engines()
+    encoding: Encoding = Encoding()
+    first: First = First()
+    descent: Descent = Descent()
+    cores: Cores = Cores()
+    bandit: Bandit = Bandit()
+    selectors: Selectors = Selectors()
+    neighbourhoods: Neighbourhoods = Neighbourhoods()
+    recompiling: Recompiling = Recompiling()
+    shrinking: Shrinking = Shrinking()

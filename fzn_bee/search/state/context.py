@@ -1,0 +1,48 @@
+"""What every strategy of one worker shares. None of it needs a formula."""
+
+from collections import defaultdict
+from random import Random
+from typing import TYPE_CHECKING
+
+from fzn_bee.model.errors import TooLargeError
+from fzn_bee.model.options import Options
+from fzn_bee.model.records import Model
+from fzn_bee.search.events import Link, Statistics
+from fzn_bee.search.state.centre import Centre
+from fzn_bee.search.state.clock import Clock
+from fzn_bee.search.state.incumbent import Incumbent
+
+if TYPE_CHECKING:
+    from fzn_bee.search.state.compilation import Compilation
+
+
+class Context:
+    """The question, the best answer so far, and the work done."""
+
+    def __init__(self, model: Model, options: Options, link: Link, rank: int = 0) -> None:
+        self.model, self.options, self.link = model, options, link
+        self.settings = options.settings
+        self.rank = rank
+        """This worker's place among those of `-p`."""
+        self.random = Random(f"{options.seed} {rank}")
+        self.clock = Clock(options.time_limit)
+        self.incumbent = Incumbent(model, link, self.clock)
+        self.centre = Centre(self.incumbent)
+        self.compilations: list[Compilation] = []
+        """The forms of the whole model that are searched. A strategy may add or replace one."""
+        self.refusal: TooLargeError | None = None
+        """Why the formula could not be made. It is the answer if nothing else finds one."""
+        self.counters: dict[str, int | float] = defaultdict(
+            int, nodes=0, failures=0, restarts=0, propagations=0
+        )
+        """Totals of work, under the names that `-s` prints."""
+
+    @property
+    def finished(self) -> bool:
+        """Whether the search has its answer: a proof, or any solution if there is no objective."""
+        satisfied = self.model.objective is None and self.incumbent.best is not None
+        return satisfied or self.incumbent.closed
+
+    def report_counters(self) -> None:
+        """Send out the totals so far."""
+        self.link.emit(Statistics({**self.counters}))

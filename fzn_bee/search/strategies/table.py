@@ -1,0 +1,50 @@
+"""Every strategy. Of two that are due at once, the earlier here goes first."""
+
+from fzn_bee.model.options import Options
+from fzn_bee.search.scheduling.strategy import Strategy
+from fzn_bee.search.strategies.bisection import Bisection
+from fzn_bee.search.strategies.cores import Cores
+from fzn_bee.search.strategies.descent import Descent
+from fzn_bee.search.strategies.encoding import Encoding
+from fzn_bee.search.strategies.first.approach import Approach
+from fzn_bee.search.strategies.first.dive import Dive
+from fzn_bee.search.strategies.first.search import QuickSearch, SecondSearch, StrongSearch
+from fzn_bee.search.strategies.first.small_values import SmallValues
+from fzn_bee.search.strategies.first.warm_start import WarmStart
+from fzn_bee.search.strategies.lns.neighbourhoods import Neighbourhoods
+from fzn_bee.search.strategies.lns.recompiling import Recompiling
+from fzn_bee.search.strategies.relaxation.relaxed import Relaxed
+from fzn_bee.search.strategies.shrinking import Shrinking
+
+STRATEGIES: tuple[type[Strategy], ...] = (
+    WarmStart,
+    Dive,
+    Shrinking,
+    Encoding,
+    SmallValues,
+    QuickSearch,
+    StrongSearch,
+    SecondSearch,
+    Approach,
+    Cores,
+    Descent,
+    Neighbourhoods,
+    Recompiling,
+    Relaxed,
+)
+
+OTHER_ENGINES: tuple[type[Strategy], ...] = (
+    WarmStart,
+    Dive,
+    Shrinking,
+    Encoding,
+    Bisection,
+    Recompiling,
+)
+"""With `--engine`, that engine alone searches the whole formula."""
+
+
+def strategies(options: Options) -> list[type[Strategy]]:
+    """Those that the options leave."""
+    table = STRATEGIES if options.engine == "cadical" else OTHER_ENGINES
+    return [kind for kind in table if kind.name not in options.without]
