@@ -23,6 +23,8 @@ TIME_LIMIT = 30
 SAMPLE_SECONDS = 0.02
 MEGABYTE = 10**6
 COLUMNS = ("initTime, s", "Peak memory, MB", "Clauses", "Variables", "Note")
+GROWING = ((generated.equations, 800), (generated.distinct, 80), (generated.disequalities, 10_000))
+"""Further models to grow tenfold, each with its smaller size."""
 
 
 class Compiled(NamedTuple):
@@ -35,11 +37,11 @@ class Compiled(NamedTuple):
     note: str = ""
 
 
-def compile_file(path: Path) -> Compiled:
+def compile_file(path: Path, program: Path | None = None) -> Compiled:
     """Run fzn-bee until it reports `initTime`, sampling the resident memory of its processes."""
     import psutil
 
-    words = [executable(), "-s", "-t", str(TIME_LIMIT * 1000), str(path)]
+    words = [str(program or executable()), "-s", "-t", str(TIME_LIMIT * 1000), str(path)]
     deadline = time.monotonic() + TIME_LIMIT + 5
     peak = 0
     with tempfile.TemporaryDirectory() as folder:
@@ -61,7 +63,7 @@ def compile_file(path: Path) -> Compiled:
             root.wait()
         found, megabytes = _statistics(output), math.ceil(peak / MEGABYTE)
         if "initTime" in found:
-            size = int(found["satClauses"]), int(found["satVariables"])
+            size = (int(found.get(name, 0)) for name in ("satClauses", "satVariables"))
             return Compiled(float(found["initTime"]), megabytes, *size)
         message = " ".join(errors.read_text("utf-8", errors="replace").split())[:200]
     note = message or f"exit code {code}" if code else f"no formula in {TIME_LIMIT} s"
@@ -75,13 +77,13 @@ def _statistics(output: Path) -> dict[str, str]:
 
 
 @contextmanager
-def flattened(instance: Instance) -> Iterator[Path]:
-    """The instance's FlatZinc, for this solver's library."""
+def flattened(instance: Instance, solver: str = "bee") -> Iterator[Path]:
+    """The instance's FlatZinc, for the solver's library."""
     if instance.flat:
         yield instance.files[0]
         return
     try:
-        with solvers.look_up("bee").load(instance.files) as model, model.flat() as (file, _, _):
+        with solvers.look_up(solver).load(instance.files) as model, model.flat() as (file, _, _):
             yield Path(file.name)
     except solvers.minizinc.MiniZincError as error:
         raise BenchmarkError(f"cannot flatten {instance.name}: {solvers.cause(error)}") from None
@@ -113,8 +115,25 @@ def measure_instances(found: list[Instance], tables: Tables) -> None:
         print(f"\nRefused or over 20 s: {', '.join(slow)}")
 
 
+def measure_beside(found: list[Instance], other: Path, repeats: int, tables: Tables) -> None:
+    """Alternate with another installation, each on its own library's FlatZinc."""
+    program = Path(solvers.look_up(str(other)).configuration.executable)
+    tables.table("Side by side", "Instance", "initTime, s", "The other's, s", "Ratio")
+    ratios = []
+    for instance in found:
+        with flattened(instance) as own, flattened(instance, str(other)) as theirs:
+            rounds = [(compile_file(own), compile_file(theirs, program)) for _ in range(repeats)]
+        times = [
+            min(TIME_LIMIT, *(run.seconds for run in runs)) for runs in zip(*rounds, strict=True)
+        ]
+        ratios.append(times[0] / times[1])
+        tables.row(instance.name, *map(float, times), ratios[-1])
+    mean = statistics.geometric_mean(ratios)
+    tables.targets([(f"geometric mean of the ratios {mean:.2f}; target at most 0.5", mean <= 0.5)])
+
+
 def measure_scaling(events: int, repeats: int, tables: Tables) -> None:
-    """Grow a model tenfold, and widen a sum's domains a millionfold."""
+    """Grow models tenfold, and widen a sum's domains a millionfold."""
 
     def measured(name: str, text: str, times: int) -> Compiled:
         with tempfile.TemporaryDirectory() as folder:
@@ -134,7 +153,21 @@ def measure_scaling(events: int, repeats: int, tables: Tables) -> None:
         measured(f"sum over {values:,} values", generated.weighted_sum(values), 1)
         for values in (10**3, 10**9)
     )
-    tables.targets(scaling_targets(small, large, narrow, wide))
+    targets = scaling_targets(small, large, narrow, wide)
+    for make, size in GROWING:
+        name = make.__name__
+        runs = (measured(f"{name}, {n:,}", make(n), repeats) for n in (size, 10 * size))
+        targets += growth_targets(f"ten times the {name}", *runs)
+    tables.targets(targets)
+
+
+def growth_targets(name: str, small: Compiled, large: Compiled) -> list[tuple[str, bool]]:
+    """Ten times the model may take a little over ten times the time and memory."""
+    ratios = {"time": large.seconds / small.seconds, "memory": large.megabytes / small.megabytes}
+    return [
+        (f"{name}: {ratio:.1f} times the {cost}; target at most 12", 0 < ratio <= 12)
+        for cost, ratio in ratios.items()
+    ]
 
 
 def scaling_targets(
@@ -144,11 +177,9 @@ def scaling_targets(
     if not (small.clauses and large.clauses and narrow.clauses and wide.clauses):
         return [("every generated model gives a formula", False)]
     size, widening = large.clauses / small.clauses, wide.clauses / narrow.clauses
-    slowing, memory = large.seconds / small.seconds, large.megabytes / small.megabytes
     return [
         (f"ten times the model: {size:.1f} times the clauses; target 9 to 11", 9 <= size <= 11),
-        (f"ten times the model: {slowing:.1f} times the time; target at most 12", slowing <= 12),
-        (f"ten times the model: {memory:.1f} times the memory; target at most 12", memory <= 12),
+        *growth_targets("ten times the model", small, large),
         (f"the wider sum: {widening:.2f} times the clauses; target at most 4", widening <= 4),
     ]
 
@@ -156,7 +187,13 @@ def scaling_targets(
 def measure(arguments: argparse.Namespace, tables: Tables) -> None:
     """The given instances, then the scaling checks."""
     if arguments.instances:
-        measure_instances(instances.find(arguments.instances, arguments.only, flat=True), tables)
+        found = instances.find(arguments.instances, arguments.only, flat=True)
+        if arguments.beside:
+            measure_beside(found, arguments.beside, arguments.repeats, tables)
+        else:
+            measure_instances(found, tables)
+    elif arguments.beside:
+        raise BenchmarkError("--beside needs instances")
     elif arguments.no_scaling:
         raise BenchmarkError("--no-scaling leaves nothing to measure without instances")
     if not arguments.no_scaling:
@@ -169,9 +206,10 @@ def parser() -> argparse.ArgumentParser:
     add = result.add_argument
     add("instances", nargs="*", type=Path, help="FlatZinc or MiniZinc files, folders, JSON lists")
     add("--only", default="", metavar="REGEX", help="Instances whose names match")
+    add("--beside", type=Path, metavar="MSC", help="Compare with this installation of fzn-bee")
     add("--no-scaling", action="store_true", help="Leave out the generated models")
     add("--events", type=command.count, default=1000, help="Of the smaller model (%(default)s)")
-    add("--repeats", type=command.count, default=3, help="Runs of each size (%(default)s)")
+    add("--repeats", type=command.count, default=3, help="Runs of each size or side (%(default)s)")
     return result
 
 

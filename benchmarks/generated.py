@@ -46,6 +46,27 @@ def weighted_sum(values: int) -> str:
     )
 
 
+def equations(count: int) -> str:
+    """A chain in which each integer is one more than the last."""
+    calls = [f"int_lin_eq([1,-1],[x_{i},x_{i + 1}],-1)" for i in range(count - 1)]
+    return _model(_integers(count, count + 5), calls)
+
+
+def distinct(count: int) -> str:
+    """One `all_different` on wide integers."""
+    names = ",".join(f"x_{i}" for i in range(count))
+    return _model(_integers(count, 10_000), [f"bee_all_different([{names}])"])
+
+
+def disequalities(count: int) -> str:
+    """A path to colour with three colours."""
+    return _model(_integers(count, 3), [f"int_ne(x_{i},x_{i + 1})" for i in range(count - 1)])
+
+
+def _integers(count: int, values: int) -> list[str]:
+    return [f"var 1..{values}: x_{i}:: output_var;" for i in range(count)]
+
+
 def _model(variables: list[str], constraints: list[str]) -> str:
     items = [*variables, *(f"constraint {call};" for call in constraints), "solve  satisfy;"]
     return "\n".join(items) + "\n"

@@ -102,9 +102,7 @@ _DEFINED: dict[str, Function] = {
 _MAY_BE_EMPTY = ("bool_clause", "int_lin", "bool_lin", "set_in")
 
 KNOWN = {
-    name
-    for name in SIGNATURES
-    if name in FUNCTIONS or name.removesuffix("_imp") in _CONDITIONS
+    name for name in SIGNATURES if name in FUNCTIONS or name.removesuffix("_imp") in _CONDITIONS
 }
 """The constraints that can be evaluated here."""
 

@@ -17,6 +17,9 @@ from fzn_bee.model.records import domain_of
 SMALLEST_CLIQUE = 4
 """Three disequalities are already what an allDiff of three comes to."""
 
+EFFORT = 200
+"""The search for cliques looks at no more than this many neighbours for each edge."""
+
 Group = tuple[Hashable, int]
 """Literals of which at most one is true: a name, and their number if one must be, else 0."""
 
@@ -43,29 +46,29 @@ def recover_cliques(p: Problem) -> None:
 
 def cliques(count: int, edges: list[tuple[int, int]], smallest: int) -> Iterator[list[int]]:
     """Greedy maximal cliques, each ascending, and each with a third of its edges new."""
-    near = [0] * count
+    near: list[set[int]] = [set() for _ in range(count)]
     for u, v in edges:
-        near[u] |= 1 << v
-        near[v] |= 1 << u
-    uncovered, effort = list(near), 20 * len(edges)
+        near[u].add(v)
+        near[v].add(u)
+    uncovered, effort = [set(nodes) for nodes in near], EFFORT * len(edges)
     for u, v in edges:
-        if not uncovered[u] >> v & 1 or effort < 0:
+        if v not in uncovered[u] or effort < 0:
             continue
-        clique, members = [u, v], 1 << u | 1 << v
-        candidates, fresh = near[u] & near[v], uncovered[u] & uncovered[v]
+        clique, candidates, fresh = [u, v], near[u] & near[v], uncovered[u] & uncovered[v]
+        effort -= min(len(near[u]), len(near[v]))
         while candidates:
-            pick = candidates & fresh or candidates
-            node = (pick & -pick).bit_length() - 1
+            effort -= len(candidates)
+            node = min(fresh or candidates)
             clique.append(node)
-            members |= 1 << node
             candidates &= near[node]
             fresh &= uncovered[node]
-        effort -= len(clique)
-        new_ends = sum((uncovered[node] & members).bit_count() for node in clique)
-        if len(clique) >= smallest and 3 * new_ends >= len(clique) * (len(clique) - 1):
-            for node in clique:
-                uncovered[node] &= ~members
-            yield sorted(clique)
+        if len(clique) >= smallest:
+            members = set(clique)
+            new_ends = sum(len(uncovered[node] & members) for node in clique)
+            if 3 * new_ends >= len(clique) * (len(clique) - 1):
+                for node in clique:
+                    uncovered[node].difference_update(members)
+                yield sorted(clique)
 
 
 def recover_alternatives(p: Problem) -> None:

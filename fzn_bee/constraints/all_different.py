@@ -1,19 +1,26 @@
 """allDiff (paper §6.1) and inverse."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, zip_longest
+from math import comb
 
 from fzn_bee.constraints.booleans import AtMostOne
 from fzn_bee.constraints.element import post_member
 from fzn_bee.constraints.linear import Equal, differ
 from fzn_bee.constraints.problem import Problem
-from fzn_bee.constraints.template import Template
+from fzn_bee.constraints.template import Template, both_ways
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import FALSE
+from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.model.options import Options
 from fzn_bee.model.records import Domain, interval
 
 COUNTED_VALUES = 200_000
 """The rules that count holders of values wait until the domains have no more in all."""
+
+PAIR_COST = 20
+"""A disequality between wide integers costs about as much as this many literals of a value."""
 
 
 def _holders(xs: list[Int]) -> dict[int, list[Int]]:
@@ -31,14 +38,16 @@ def _direct_pays(p: Problem, xs: list[Int]) -> bool:
 
 
 class AllDifferent(Template):
-    """No two are equal. It is always decomposed, and then stays only for its rules."""
+    """No two are equal. Once decomposed, it stays only for its rules."""
 
-    __slots__ = ("xs",)
+    __slots__ = ("whole", "xs")
     costly = True
 
     def __init__(self, xs: list[Int]) -> None:
         super().__init__()
         self.xs = xs
+        self.whole = False
+        """Whether it has too many wide integers to decompose, and so has an encoding."""
 
     def integers(self) -> Sequence[Int]:
         return self.xs
@@ -111,7 +120,9 @@ class AllDifferent(Template):
 
     def decompose(self, p: Problem) -> None:
         if p.options.all_different == "order" or not _direct_pays(p, self.xs):
-            for x, y in combinations(self.xs, 2):
+            many = len(self.xs) ** 2 > p.options.tuning.decomposed_pairs // PAIR_COST
+            self.whole = many and p.options.all_different == "dual"
+            for x, y in () if self.whole else combinations(self.xs, 2):
                 differ(p, x, y)
             return
         holders = _holders(self.xs)
@@ -121,7 +132,34 @@ class AllDifferent(Template):
                 p.post(AtMostOne([p.eq(x, value) for x in able], exact))
 
     def wants(self) -> list[int]:
-        return []
+        return both_ways(self.xs) if self.whole else []
+
+    def estimate(self, options: Options) -> int:
+        if not (self.whole and self.xs):
+            return 0
+        digits = (max(x.hi for x in self.xs) - min(x.lo for x in self.xs)).bit_length()
+        starts = sorted(x.lo for x in self.xs)
+        pairs = sum(bisect_right(starts, x.hi) for x in self.xs) - comb(len(starts) + 1, 2)
+        return (2 * digits + 1) * pairs
+
+    def encode(self, enc: Encoder) -> None:
+        """Any two whose ranges meet differ in some binary digit."""
+        xs = sorted(self.xs, key=lambda x: x.lo) if self.whole else []
+        numbers = [enc.adders.total(enc.weighted(1, x)) for x in xs]
+        origin = min((base for base, _ in numbers), default=0)
+        rows = [enc.adders.plus(digits, base - origin) for base, digits in numbers]
+        starts = [x.lo for x in xs]
+        for i, x in enumerate(xs):
+            for other in rows[i + 1 : bisect_right(starts, x.hi)]:
+                _digits_differ(enc, rows[i], other)
+
+
+def _digits_differ(enc: Encoder, first: list[int], second: list[int]) -> None:
+    pairs = [(a, b) for a, b in zip_longest(first, second, fillvalue=FALSE) if a != b]
+    places = enc.many(len(pairs))
+    for place, (a, b) in zip(places, pairs, strict=True):
+        enc.clauses += ((-place, a, b), (-place, -a, -b))
+    enc.add(*places)
 
 
 class AllDifferentExcept(Template):
