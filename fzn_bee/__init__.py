@@ -7,9 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from fzn_bee.api.arrays import Array as Array
     from fzn_bee.api.expressions import Bool, Int
+    from fzn_bee.api.expressions import BoolExpr as BoolExpr
+    from fzn_bee.api.expressions import IntExpr as IntExpr
     from fzn_bee.api.model import Model
     from fzn_bee.api.results import Cnf, Result, Solution
+    from fzn_bee.api.session import Session as Session
     from fzn_bee.cli.registration import minizinc_solver
     from fzn_bee.model.errors import BeeError
     from fzn_bee.search.events import Status
@@ -28,12 +32,16 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Array": "api.arrays",
     "BeeError": "model.errors",
     "Bool": "api.expressions",
+    "BoolExpr": "api.expressions",
     "Cnf": "api.results",
     "Int": "api.expressions",
+    "IntExpr": "api.expressions",
     "Model": "api.model",
     "Result": "api.results",
+    "Session": "api.session",
     "Solution": "api.results",
     "Status": "search.events",
     "minizinc_solver": "cli.registration",

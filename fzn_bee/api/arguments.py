@@ -105,6 +105,15 @@ def conditions(builder: Builder, value: Any) -> list[Operand]:
     return [each for item in items("B", value) for each in conditions(builder, item)]
 
 
+def objectives(builder: Builder, value: Any) -> list[Operand]:
+    """One objective, or those of a list."""
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return [operand(builder, "i", value)]
+    if not (goals := [operand(builder, "i", item) for item in items("I", value)]):
+        raise ValueError("the list of objectives is empty")
+    return goals
+
+
 def locate(builder: Builder, depth: int = 1) -> None:
     """Put the next constraints down to the line that called our caller, or one further up."""
     frame = sys._getframe(depth + 1)

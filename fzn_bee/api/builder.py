@@ -67,8 +67,14 @@ class Builder:
         self.definitions.setdefault(("bool_not", opposite), literal)
         return opposite
 
+    def defined(self, name: str, *args: Any) -> int:
+        """A new Boolean, which is the last argument of this constraint."""
+        result = self.boolean()
+        self.add(name, *args, result, defines=result)
+        return result
+
     def predicate(self, name: str, *args: Any) -> int:
-        """The Boolean that is the last argument of this constraint."""
+        """As `defined`, but the same Boolean each time."""
         return self.function((name, *args), None, lambda result: (name, *args, result))
 
     def function(
@@ -118,16 +124,14 @@ class Builder:
 
 
 class Branch(Builder):
-    """A copy of a builder, to add to while the original stays as it is.
-
-    The two share the variables declared so far, but no auxiliary ones.
-    """
+    """A copy of a builder, to add to while the original stays as it is."""
 
     def __init__(self, origin: Builder) -> None:
         super().__init__()
         self.origin = origin
         self.variables, self.constraints = list(origin.variables), list(origin.constraints)
         self.outputs, self.portions = list(origin.outputs), list(origin.portions)
+        self.definitions, self._constants = dict(origin.definitions), dict(origin._constants)
         self._shared, self._copied = len(self.variables), len(self.constraints)
 
     def catch_up(self) -> None:

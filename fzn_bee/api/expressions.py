@@ -4,8 +4,10 @@ An expression is only a description: making one changes no model. `lowering` tur
 constraints when it is posted, and `evaluation` finds its value in a solution.
 """
 
+from __future__ import annotations
+
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from numbers import Number
 from typing import TYPE_CHECKING, Any, NoReturn, SupportsIndex, TypeAlias, TypeVar, cast
 
@@ -13,10 +15,6 @@ if TYPE_CHECKING:
     import numpy as np
 
     from fzn_bee.api.builder import Builder
-
-IntLike: TypeAlias = "IntExpr | SupportsIndex"
-BoolLike: TypeAlias = "BoolExpr | int | np.bool_"
-Operand: TypeAlias = "IntExpr | int"
 
 _Made = TypeVar("_Made")
 _Kind = TypeVar("_Kind", bound="Operation")
@@ -31,20 +29,20 @@ class IntExpr:
     __slots__ = ("builder",)
     __array_priority__ = 100  # NumPy leaves `number == expression` to us.
 
-    builder: "Builder"
+    builder: Builder
 
-    def __add__(self, other: IntLike) -> "IntExpr":
+    def __add__(self, other: IntLike) -> IntExpr:
         return _plus(self, other, 1)
 
     __radd__ = __add__
 
-    def __sub__(self, other: IntLike) -> "IntExpr":
+    def __sub__(self, other: IntLike) -> IntExpr:
         return _plus(self, other, -1)
 
-    def __rsub__(self, other: IntLike) -> "IntExpr":
+    def __rsub__(self, other: IntLike) -> IntExpr:
         return _plus(_scaled(self, -1), other, 1)
 
-    def __mul__(self, other: IntLike) -> "IntExpr":
+    def __mul__(self, other: IntLike) -> IntExpr:
         if (factor := other if type(other) is int else as_operand(other)) is None:
             return _with_non_integer(other, self.__mul__)
         if isinstance(factor, int):
@@ -53,19 +51,19 @@ class IntExpr:
 
     __rmul__ = __mul__
 
-    def __floordiv__(self, other: IntLike) -> "IntExpr":
+    def __floordiv__(self, other: IntLike) -> IntExpr:
         return _binary(Operation, "floordiv", self, other)
 
-    def __rfloordiv__(self, other: IntLike) -> "IntExpr":
+    def __rfloordiv__(self, other: IntLike) -> IntExpr:
         return _binary(Operation, "floordiv", self, other, reflected=True)
 
-    def __mod__(self, other: IntLike) -> "IntExpr":
+    def __mod__(self, other: IntLike) -> IntExpr:
         return _binary(Operation, "mod", self, other)
 
-    def __rmod__(self, other: IntLike) -> "IntExpr":
+    def __rmod__(self, other: IntLike) -> IntExpr:
         return _binary(Operation, "mod", self, other, reflected=True)
 
-    def __pow__(self, exponent: SupportsIndex) -> "IntExpr":
+    def __pow__(self, exponent: SupportsIndex) -> IntExpr:
         count = as_operand(exponent)
         if not isinstance(count, int) or count < 0:
             raise TypeError(f"an exponent must be a constant, 0 or more, not {exponent!r}")
@@ -74,31 +72,31 @@ class IntExpr:
         half = self ** (count // 2)
         return half * half * self if count % 2 else half * half
 
-    def __neg__(self) -> "IntExpr":
+    def __neg__(self) -> IntExpr:
         return _scaled(self, -1)
 
-    def __pos__(self) -> "IntExpr":
+    def __pos__(self) -> IntExpr:
         return self
 
-    def __abs__(self) -> "IntExpr":
+    def __abs__(self) -> IntExpr:
         return Operation(self.builder, "abs", (self,))
 
-    def __eq__(self, other: object) -> "BoolExpr":  # type: ignore[override]
+    def __eq__(self, other: object) -> BoolExpr:  # type: ignore[override]
         return _equation("eq", self, other)
 
-    def __ne__(self, other: object) -> "BoolExpr":  # type: ignore[override]
+    def __ne__(self, other: object) -> BoolExpr:  # type: ignore[override]
         return _equation("ne", self, other)
 
-    def __le__(self, other: IntLike) -> "BoolExpr":
+    def __le__(self, other: IntLike) -> BoolExpr:
         return _binary(Condition, "le", self, other)
 
-    def __lt__(self, other: IntLike) -> "BoolExpr":
+    def __lt__(self, other: IntLike) -> BoolExpr:
         return _binary(Condition, "lt", self, other)
 
-    def __ge__(self, other: IntLike) -> "BoolExpr":
+    def __ge__(self, other: IntLike) -> BoolExpr:
         return _binary(Condition, "ge", self, other)
 
-    def __gt__(self, other: IntLike) -> "BoolExpr":
+    def __gt__(self, other: IntLike) -> BoolExpr:
         return _binary(Condition, "gt", self, other)
 
     def __hash__(self) -> int:
@@ -134,24 +132,24 @@ class BoolExpr(IntExpr):
 
     __slots__ = ()
 
-    def __and__(self, other: BoolLike) -> "BoolExpr":
+    def __and__(self, other: BoolLike) -> BoolExpr:
         return _binary(Condition, "and", self, other)
 
-    def __or__(self, other: BoolLike) -> "BoolExpr":
+    def __or__(self, other: BoolLike) -> BoolExpr:
         return _binary(Condition, "or", self, other)
 
-    def __xor__(self, other: BoolLike) -> "BoolExpr":
+    def __xor__(self, other: BoolLike) -> BoolExpr:
         return _binary(Condition, "xor", self, other)
 
     __rand__, __ror__, __rxor__ = __and__, __or__, __xor__
 
-    def __invert__(self) -> "BoolExpr":
+    def __invert__(self) -> BoolExpr:
         return Condition(self.builder, "not", (self,))
 
-    def __neg__(self) -> "BoolExpr":
+    def __neg__(self) -> BoolExpr:
         return ~self
 
-    def implies(self, other: BoolLike) -> "BoolExpr":
+    def implies(self, other: BoolLike) -> BoolExpr:
         """The constraint that `other` holds whenever this does."""
         return ~self | other
 
@@ -161,7 +159,7 @@ class Handle(IntExpr):
 
     __slots__ = ("index", "negated")
 
-    def __init__(self, builder: "Builder", index: int, negated: bool = False) -> None:
+    def __init__(self, builder: Builder, index: int, negated: bool = False) -> None:
         self.builder, self.index, self.negated = builder, index, negated
 
     def __hash__(self) -> int:
@@ -182,7 +180,7 @@ class Bool(Handle, BoolExpr):
 
     __slots__ = ()
 
-    def __invert__(self) -> "Bool":
+    def __invert__(self) -> Bool:
         return Bool(self.builder, self.index, not self.negated)
 
     __neg__ = __invert__
@@ -196,7 +194,7 @@ class Sum(IntExpr):
 
     __slots__ = ("constant", "count", "terms")
 
-    def __init__(self, builder: "Builder", terms: list[tuple[int, IntExpr]], constant: int) -> None:
+    def __init__(self, builder: Builder, terms: list[tuple[int, IntExpr]], constant: int) -> None:
         self.builder, self.terms, self.count, self.constant = builder, terms, len(terms), constant
 
     def merged(self, factor: int = 1) -> list[tuple[int, IntExpr]]:
@@ -215,7 +213,7 @@ class Operation(IntExpr):
 
     __slots__ = ("lowered", "name", "operands")
 
-    def __init__(self, builder: "Builder", name: str, operands: Sequence[Operand]) -> None:
+    def __init__(self, builder: Builder, name: str, operands: Sequence[Operand]) -> None:
         self.builder, self.name, self.operands = builder, name, operands
         self.lowered: tuple[object, Any] = None, None
         """The table of definitions that it was last lowered into, and what it became."""
@@ -243,7 +241,20 @@ class Condition(Operation, BoolExpr):
         )
 
 
-def as_operand(value: Any) -> "Operand | None":
+Operand: TypeAlias = IntExpr | int
+IntLike: TypeAlias = IntExpr | SupportsIndex
+if TYPE_CHECKING:
+    BoolLike: TypeAlias = BoolExpr | int | np.bool_
+else:
+    BoolLike = BoolExpr | int
+Bools: TypeAlias = Iterable[BoolLike]
+Ints: TypeAlias = Iterable[IntLike]
+Constants: TypeAlias = Iterable[SupportsIndex]
+Conditions: TypeAlias = BoolLike | Iterable[BoolLike | Iterable[Any]]
+"""A constraint, or lists of them to any depth."""
+
+
+def as_operand(value: Any) -> Operand | None:
     """An expression, or a Python or NumPy integer or Boolean as Python's; None for all else."""
     if isinstance(value, IntExpr | int):
         return value
@@ -270,7 +281,7 @@ def parts(node: object) -> Sequence[Operand]:
     return node.operands if isinstance(node, Operation) else ()
 
 
-def _shared(left: IntExpr, right: Operand) -> "Builder":
+def _shared(left: IntExpr, right: Operand) -> Builder:
     if isinstance(right, IntExpr) and right.builder is not left.builder:
         raise ValueError(f"{right} belongs to another model than {left}")
     return left.builder

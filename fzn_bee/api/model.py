@@ -1,80 +1,143 @@
 """The model that a Python program builds and solves."""
 
-import sys
-import warnings
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from importlib import import_module
-from typing import Any, overload
+from __future__ import annotations
 
-from fzn_bee.api.arguments import constant, convert, suggestion
-from fzn_bee.api.builder import Builder
-from fzn_bee.api.expressions import Bool, Int
-from fzn_bee.api.options import checked_options
+import os
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NoReturn, SupportsIndex, TypeAlias, overload
+
+from fzn_bee.api.arguments import conditions, constant, convert, locate, objectives, suggestion
+from fzn_bee.api.boolean_templates import BooleanTemplates
+from fzn_bee.api.builder import Branch, Builder
+from fzn_bee.api.expressions import Bool, Conditions, Handle, Int, IntLike, Operand
+from fzn_bee.api.following import Callback, Hint, follow, hinted
+from fzn_bee.api.globals import Globals
+from fzn_bee.api.integer_templates import IntegerTemplates
+from fzn_bee.api.lowering import Literal, Lowering
+from fzn_bee.api.options import checked_options, session_options
 from fzn_bee.api.results import Cnf, Result, Solution
-from fzn_bee.api.templates import TEMPLATES, post
+from fzn_bee.api.session import Session
 from fzn_bee.model import records
 from fzn_bee.model.options import Options
-from fzn_bee.runs.diagnosis.follow_up import conflict_statistics, with_conflict
+from fzn_bee.runs.diagnosis.follow_up import Events, conflict_statistics, with_conflict, with_proof
 from fzn_bee.search import events
 from fzn_bee.search.events import Status
 
+if TYPE_CHECKING:
+    from fzn_bee.api.arrays import Array
 
-class Model:
-    """Variables and constraints. Each of BEE's templates is a method of the same name.
+Shape: TypeAlias = int | tuple[int, ...]
+Path: TypeAlias = str | os.PathLike[str]
+
+_CUT_SHORT = (Status.SATISFIED, Status.UNKNOWN)
+
+
+class Model(Globals, BooleanTemplates, IntegerTemplates):
+    """Variables and constraints.
 
     >>> model = Model()
     >>> x, y = model.new_int(0, 9), model.new_int(0, 9)
-    >>> model.int_times(x, y, 12)
-    >>> model.maximize(x)[x, y]
+    >>> model.add(x * y == 12)
+    >>> model.maximize(x - y)[x, y]
     [6, 2]
 
-    Solving changes nothing, so a model can be extended and solved again.
+    Solving changes nothing, so a model can be extended and solved again. Where a method takes
+    `**options`, they are the command's: `time_limit` in seconds, `seed`, `workers`, `simplify`,
+    `portions`, `sums`, `all_different`, `encoding`, `engine`, `max_clauses`, `int_limit`,
+    `search`, `without`, `cubes`, `split`, `cluster` and `checkpoint`.
     """
 
     def __init__(self) -> None:
         self._builder = Builder()
 
-    def new_bool(self, *, name: str | None = None, hidden: bool = False) -> Bool:
-        """Declare a Boolean. Solutions that differ only in hidden variables count as one."""
-        return Bool(self._builder, self._declare(name, records.BOOLEAN, hidden, boolean=True))
+    @overload
+    def new_bool(self, *, name: str | None = None, hidden: bool = False) -> Bool: ...
+
+    @overload
+    def new_bool(self, *, shape: Shape, name: str | None = None, hidden: bool = False) -> Array: ...
+
+    def new_bool(
+        self, *, shape: Shape | None = None, name: str | None = None, hidden: bool = False
+    ) -> Bool | Array:
+        """Declare a Boolean, or with `shape` a NumPy array of them.
+
+        Solutions that differ only in hidden variables count as one.
+        """
+        made: Bool | Array = self._declare(Bool, records.BOOLEAN, shape, name, hidden)
+        return made
 
     @overload
     def new_int(
-        self, low: int, high: int, /, *, name: str | None = None, hidden: bool = False
+        self,
+        low: SupportsIndex,
+        high: SupportsIndex,
+        /,
+        *,
+        name: str | None = None,
+        hidden: bool = False,
     ) -> Int: ...
 
     @overload
     def new_int(
-        self, values: Iterable[int], /, *, name: str | None = None, hidden: bool = False
+        self, values: Iterable[SupportsIndex], /, *, name: str | None = None, hidden: bool = False
     ) -> Int: ...
 
-    def new_int(self, *values: Any, name: str | None = None, hidden: bool = False) -> Int:
-        """Declare an integer by its inclusive bounds, or by its values."""
-        if len(values) == 2:
-            domain = records.interval(*map(constant, values))
-        elif len(values) == 1 and isinstance(values[0], Iterable):
-            domain = records.domain_of(map(constant, values[0]))
+    @overload
+    def new_int(
+        self,
+        low: SupportsIndex,
+        high: SupportsIndex,
+        /,
+        *,
+        shape: Shape,
+        name: str | None = None,
+        hidden: bool = False,
+    ) -> Array: ...
+
+    @overload
+    def new_int(
+        self,
+        values: Iterable[SupportsIndex],
+        /,
+        *,
+        shape: Shape,
+        name: str | None = None,
+        hidden: bool = False,
+    ) -> Array: ...
+
+    def new_int(
+        self,
+        low: Any,
+        high: Any = None,
+        /,
+        *,
+        shape: Shape | None = None,
+        name: str | None = None,
+        hidden: bool = False,
+    ) -> Int | Array:
+        """Declare an integer, or with `shape` a NumPy array of them.
+
+        Give its inclusive bounds, or in their place one list of its values.
+        """
+        if high is not None:
+            domain = records.interval(constant(low), constant(high))
+        elif isinstance(low, Iterable):
+            domain = records.domain_of(map(constant, low))
         else:
             raise TypeError("new_int takes two bounds or one list of values")
         if not domain:
             raise ValueError("new_int was given an empty domain")
-        return Int(self._builder, self._declare(name, domain, hidden, boolean=False))
+        made: Int | Array = self._declare(Int, domain, shape, name, hidden)
+        return made
 
-    def __getattr__(self, name: str) -> Callable[..., None]:
-        if name not in TEMPLATES:
-            known = [*TEMPLATES, *(each for each in vars(Model) if not each.startswith("_"))]
-            raise AttributeError(f"unknown constraint {name}{suggestion(name, known)}")
-
-        def method(*args: Any) -> None:
-            caller = sys._getframe(1)
-            self._builder.file, self._builder.line = caller.f_code.co_filename, caller.f_lineno
-            post(self._builder, name, args)
-
-        return method
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *TEMPLATES]
+    def add(self, *constraints: Conditions) -> None:
+        """Require constraints such as `x + y <= 3`, or lists or arrays of them."""
+        locate(self._builder)
+        self._builder.begin("add")
+        Lowering(self._builder).post(conditions(self._builder, constraints))
 
     @contextmanager
     def portion(self) -> Iterator[None]:
@@ -83,24 +146,83 @@ class Model:
         yield
         self._builder.portions.append(tuple(range(first, len(self._builder.constraints))))
 
-    def solve(self, *, core: bool = False, **options: Any) -> Result:
-        """Find one solution. If there is none, `core` puts a minimal conflict in the statistics."""
-        return self._result(self._builder.model(), checked_options(options), core)
+    def solve(
+        self,
+        *,
+        core: bool = False,
+        hint: Hint = (),
+        on_solution: Callback | None = None,
+        proof: Path | None = None,
+        progress: bool = False,
+        **options: Any,
+    ) -> Result:
+        """Find one solution. If there is none, `core` puts a minimal conflict in the statistics.
 
-    def minimize(self, objective: Int | Bool, **options: Any) -> Result:
-        """Find a solution with the least objective: proved so if the status is COMPLETE."""
-        model = self._builder.model(convert(self._builder, "i", objective))
-        return self._result(model, checked_options(options))
+        `hint` suggests values: a dict by variable, or an earlier result. `on_solution` is called
+        with each solution, and ends the search by returning True. `proof` names a file for a
+        DRAT proof, and `progress` shows a live line.
+        """
+        chosen = checked_options(options)
+        return self._run([], False, chosen, core, hint, on_solution, proof, progress)
 
-    def maximize(self, objective: Int | Bool, **options: Any) -> Result:
-        """Find a solution with the greatest objective: proved so if the status is COMPLETE."""
-        model = self._builder.model(convert(self._builder, "i", objective), maximize=True)
-        return self._result(model, checked_options(options))
+    def minimize(
+        self,
+        objective: IntLike | Iterable[IntLike],
+        *,
+        gap: float | None = None,
+        core: bool = False,
+        hint: Hint = (),
+        on_solution: Callback | None = None,
+        proof: Path | None = None,
+        progress: bool = False,
+        **options: Any,
+    ) -> Result:
+        """Find a solution with the least objective: proved so if the status is COMPLETE.
+
+        A list of objectives is in rank order. `gap=0.05` stops within 5% of the bound, and
+        `absolute_gap` and `stop_after` stop early too. The other keywords are those of `solve`.
+        """
+        goals, chosen = objectives(self._builder, objective), checked_options(options, gap=gap)
+        return self._run(goals, False, chosen, core, hint, on_solution, proof, progress)
+
+    def maximize(
+        self,
+        objective: IntLike | Iterable[IntLike],
+        *,
+        gap: float | None = None,
+        core: bool = False,
+        hint: Hint = (),
+        on_solution: Callback | None = None,
+        proof: Path | None = None,
+        progress: bool = False,
+        **options: Any,
+    ) -> Result:
+        """As `minimize`, but for the greatest objective."""
+        goals, chosen = objectives(self._builder, objective), checked_options(options, gap=gap)
+        return self._run(goals, True, chosen, core, hint, on_solution, proof, progress)
 
     def solutions(self, **options: Any) -> Iterator[Solution]:
         """Every solution, as it is found. Raises TimeoutError if time runs out before the end."""
         chosen = checked_options(options)._replace(solutions=None)
         return self._each_solution(self._builder.model(), chosen)
+
+    def count(self, *, progress: bool = False, **options: Any) -> int:
+        """The number of solutions. Raises TimeoutError if time runs out before the end."""
+        chosen = checked_options(options)._replace(solutions=None, counting=True)
+        result = self._run([], False, chosen, progress=progress)
+        found = int(result.statistics.get("solutions", 0))
+        if result.status in _CUT_SHORT:
+            raise TimeoutError(f"the search was cut short, with {found:,} solutions counted")
+        return found
+
+    def incremental(self, **options: Any) -> Session:
+        """Start a `Session`, for a `with` block that asks many related questions.
+
+        It takes `seed`, the options of compiling, and a `time_limit` for each question.
+        """
+        chosen = session_options(options)
+        import_module("fzn_bee.runs.incremental.worker")  # Once here, not in each new worker.
+        return Session(self._builder, chosen)
 
     def compile(self, **options: Any) -> Cnf:
         """Simplify and encode, without solving."""
@@ -108,53 +230,81 @@ class Model:
 
         model = self._builder.model()
         # As for enumeration, so that the formula alone determines each variable not hidden.
-        chosen = checked_options(options)._replace(solutions=None)
+        chosen = checked_options(options)._replace(solutions=None, encoding="eager")
         return Cnf(self._builder, model, compile_model(model, chosen))
 
+    if not TYPE_CHECKING:  # A type checker should still see a misspelt method.
+
+        def __getattr__(self, name: str) -> NoReturn:
+            known = (each for each in dir(Model) if not each.startswith("_"))
+            raise AttributeError(f"unknown constraint {name}{suggestion(name, known)}")
+
     def _declare(
-        self, name: str | None, domain: records.Domain, hidden: bool, *, boolean: bool
-    ) -> int:
+        self,
+        kind: type[Handle],
+        domain: records.Domain,
+        shape: Shape | None,
+        name: str | None,
+        hidden: bool,
+    ) -> Any:
+        builder = self._builder
         if name is None:
-            name = f"{'b' if boolean else 'x'}{len(self._builder.variables)}"
+            name = f"{'b' if kind is Bool else 'x'}{len(builder.variables)}"
         elif not isinstance(name, str) or not name:
             raise TypeError(f"a name must be some text, not {name!r}")
-        return self._builder.declare(name, domain, boolean=boolean, hidden=hidden)
+        if shape is None:
+            return kind(builder, builder.declare(name, domain, boolean=kind is Bool, hidden=hidden))
+        from fzn_bee.api.arrays import filled
 
-    def _result(self, model: records.Model, options: Options, core: bool = False) -> Result:
-        status, best = Status.UNKNOWN, None
-        statistics: dict[str, int | float | str] = {}
-        conflict = None
-        for event in _search(model, options, core):
-            if isinstance(event, events.Conflict):
-                conflict = event
-            elif isinstance(event, events.Solution):
-                best = Solution(self._builder, event.values)
-            elif isinstance(event, events.Statistics):
-                statistics.update(event.values)
-            elif isinstance(event, events.Finished):
-                status = event.status
-        if conflict:
-            statistics.update(conflict_statistics(model, conflict, {}).values)
-        return Result(status, best, statistics)
+        return filled(shape, lambda place: self._declare(kind, domain, None, name + place, hidden))
+
+    def _run(
+        self,
+        goals: list[Operand],
+        maximize: bool,
+        options: Options,
+        core: bool = False,
+        hint: Hint = (),
+        on_solution: Callback | None = None,
+        proof: Path | None = None,
+        progress: bool = False,
+    ) -> Result:
+        branch, needs = Branch(self._builder), list[Literal]()
+        locate(branch, 2)
+        branch.begin("the objective")
+        ranked = [records.Goal(convert(branch, "i", goal, needs), maximize) for goal in goals]
+        Lowering(branch).require(needs)
+        model = branch.model(ranked[0].variable if ranked else None, maximize=maximize)
+        model = model._replace(later_goals=tuple(ranked[1:]), warm_start=hinted(branch, hint))
+        search = _search(model, options, core, None if proof is None else os.fspath(proof))
+        return follow(search, branch, goals, on_solution, progress)
 
     def _each_solution(self, model: records.Model, options: Options) -> Iterator[Solution]:
         for event in _search(model, options):
             if isinstance(event, events.Solution):
                 yield Solution(self._builder, event.values)
+            elif isinstance(event, events.Caution):
+                warnings.warn(event.message, stacklevel=2)
             elif isinstance(event, events.Finished) and event.status in _CUT_SHORT:
                 raise TimeoutError("the search was cut short, so there may be more solutions")
 
 
-_CUT_SHORT = (Status.SATISFIED, Status.UNKNOWN)
-
-
-def _search(model: records.Model, options: Options, core: bool = False) -> Iterator[events.Event]:
-    """The supervisor's events, with its cautions turned into warnings."""
-    from fzn_bee.runs.portfolio import solve
+def _search(
+    model: records.Model, options: Options, core: bool = False, proof: str | None = None
+) -> Events:
+    """The events of a whole run, with any conflict as statistics."""
+    from fzn_bee.runs.goals import optimise
 
     import_module("fzn_bee.search.driver")  # Once here, or every search's worker would do it.
-    for event in with_conflict(solve(model, options), model, options, core):
-        if isinstance(event, events.Caution):
-            warnings.warn(event.message, stacklevel=4)
-        else:
-            yield event
+    search = optimise(model, options)
+    if proof is not None:
+        search = with_proof(search, model, options, proof)
+    conflict = None
+    with closing(with_conflict(search, model, options, core)) as run:
+        for event in run:
+            if isinstance(event, events.Conflict):
+                conflict = event
+            else:
+                yield event
+    if conflict:
+        yield conflict_statistics(model, conflict, {})

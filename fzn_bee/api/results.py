@@ -1,7 +1,7 @@
 """What the API gives back: solutions, the result of a search, and a compiled formula."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, overload
 
 from fzn_bee.api.arguments import constant
@@ -20,6 +20,8 @@ class Solution:
 
     def __init__(self, builder: Builder, values: Sequence[int]) -> None:
         self._builder, self._values = builder, values
+        self.objective: int | None = None
+        """The objective's value, or the first objective's; None if there was none."""
 
     @overload
     def __getitem__(self, key: BoolExpr) -> bool: ...
@@ -44,6 +46,13 @@ class Solution:
             return number
         raise TypeError(f"expected a variable, or a list or dict of them, not {key!r}")
 
+    def items(self) -> Iterator[tuple[Int | Bool, int]]:
+        """Each declared variable, hidden or not, with its value."""
+        for index, variable in enumerate(self._builder.variables[: len(self._values)]):
+            if variable.name and not variable.introduced:
+                handle = (Bool if variable.boolean else Int)(self._builder, index)
+                yield handle, self._read(handle)
+
     def _read(self, key: Handle) -> int:
         if key.builder is not self._builder or key.index >= len(self._values):
             raise KeyError(f"{key} is not a variable of the model that was solved")
@@ -65,6 +74,13 @@ class Result:
     status: Status
     solution: Solution | None
     statistics: Mapping[str, int | float | str]
+    core: list[BoolExpr] = field(default_factory=list)
+    """If a session finds no solution: assumptions that cannot all hold."""
+
+    @property
+    def objective(self) -> int | None:
+        """The solution's objective, or its first objective; None if either is missing."""
+        return None if self.solution is None else self.solution.objective
 
     def __bool__(self) -> bool:
         return self.solution is not None
@@ -79,6 +95,7 @@ class Result:
     def __getitem__(self, key: object) -> Any: ...
 
     def __getitem__(self, key: Any) -> Any:
+        """What `solution[key]` gives. Raises LookupError if there is no solution."""
         if self.solution is None:
             raise LookupError(f"there is no solution to read: the status is {self.status.value}")
         return self.solution[key]

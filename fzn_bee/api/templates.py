@@ -6,16 +6,17 @@ rules have run. A lowering makes its checks before it posts anything that constr
 """
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import partial, wraps
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
-from fzn_bee.api.arguments import convert, suggestion
+from fzn_bee.api.arguments import convert, locate, suggestion
 from fzn_bee.api.builder import Builder
 from fzn_bee.api.lowering import Literal, Lowering
 from fzn_bee.model.records import INFINITY, interval, union
 
 Array = tuple[int, ...]
+_Method = TypeVar("_Method", bound=Callable[..., None])
 
 
 class Template(NamedTuple):
@@ -32,11 +33,9 @@ def lookup(name: str) -> Template:
     return TEMPLATES[name]
 
 
-def post(
-    builder: Builder, name: str, args: Sequence[Any], template: Template | None = None
-) -> None:
+def post(builder: Builder, name: str, args: Sequence[Any], given: Template | None = None) -> None:
     """Post a template. Raises TypeError or ValueError, naming the argument at fault."""
-    kinds, lower = template or lookup(name)
+    kinds, lower = given or lookup(name)
     if len(args) != len(kinds):
         plural = "s" * (len(kinds) != 1)
         raise TypeError(f"{name} takes {len(kinds)} argument{plural}, not {len(args)}")
@@ -55,6 +54,21 @@ def post(
     Lowering(builder).require(needs)
 
 
+def template(declaration: _Method) -> _Method:
+    """Give a method of `Model`, declared with no body, the template of its name."""
+
+    @wraps(declaration)
+    def method(self: Any, *args: Any, **named: Any) -> None:
+        if named:
+            from inspect import signature
+
+            args = signature(declaration).bind(self, *args, **named).args[1:]
+        locate(self._builder)
+        post(self._builder, declaration.__name__, args)
+
+    return cast(_Method, method)
+
+
 def _core(name: str, kinds: str, *, swapped: bool = False) -> Template:
     """A template that is one of the core's constraints, perhaps with two arguments swapped."""
     if swapped:
@@ -62,7 +76,8 @@ def _core(name: str, kinds: str, *, swapped: bool = False) -> Template:
     return Template(kinds, lambda m, *args: m.add(name, *args))
 
 
-def _same_length(first: Sequence[Any], second: Sequence[Any]) -> None:
+def same_length(first: Sequence[Any], second: Sequence[Any]) -> None:
+    """Refuse lists that do not pair up."""
     if len(first) != len(second):
         raise ValueError(f"the lists have different lengths, {len(first)} and {len(second)}")
 
@@ -105,7 +120,7 @@ def _element(m: Builder, index: int, xs: Array, result: int) -> None:
 
 
 def _elements(m: Builder, index: int, arrays: tuple[Array, ...], results: Array) -> None:
-    _same_length(arrays, results)
+    same_length(arrays, results)
     if not all(arrays):
         raise ValueError("a list is empty")
     for xs, result in zip(arrays, results, strict=True):
@@ -117,9 +132,9 @@ def _all_equal(m: Builder, xs: Array, result: int) -> None:
 
 
 def _arrays_equal(equal: str, m: Builder, xs: Array, ys: Array, result: int) -> None:
-    _same_length(xs, ys)
+    same_length(xs, ys)
     pairs = zip(xs, ys, strict=True)
-    m.add("array_bool_and", tuple(m.predicate(equal + "_reif", x, y) for x, y in pairs), result)
+    m.add("array_bool_and", tuple(m.defined(equal + "_reif", x, y) for x, y in pairs), result)
 
 
 def _arrays_differ(equal: str, m: Builder, xs: Array, ys: Array, result: int) -> None:
@@ -156,12 +171,12 @@ def _not_between(m: Builder, x: int, low: int, high: int) -> None:
 
 def _all_different(m: Builder, xs: Array, result: int) -> None:
     pairs = combinations(xs, 2)
-    m.add("array_bool_and", tuple(m.predicate("int_ne_reif", x, y) for x, y in pairs), result)
+    m.add("array_bool_and", tuple(m.defined("int_ne_reif", x, y) for x, y in pairs), result)
 
 
 def _different_if(m: Builder, xs: Array, conditions: Array) -> None:
     """The integers whose conditions hold differ. The others stand in as one spare value."""
-    _same_length(xs, conditions)
+    same_length(xs, conditions)
     spare = min((m.bounds(x)[0] for x in xs), default=0) - 1
     absent = interval(spare, spare)
     members = tuple(m.integer(union(absent + m.variables[x].domain)) for x in xs)
@@ -190,7 +205,7 @@ _LINEAR = {
 
 
 def _linear(relation: str, m: Builder, weights: Array, xs: Array, total: int) -> None:
-    _same_length(weights, xs)
+    same_length(weights, xs)
     name, sign, bound = _LINEAR[relation]
     m.add(name, (*(sign * weight for weight in weights), -sign), (*xs, total), bound)
 
@@ -200,7 +215,7 @@ def _sum(relation: str, m: Builder, xs: Array, total: int) -> None:
 
 
 def _sum_if(relation: str, m: Builder, conditions: Array, xs: Array, total: int) -> None:
-    _same_length(conditions, xs)
+    same_length(conditions, xs)
     terms = tuple(m.spanning((0, *m.bounds(x))) for x in xs)
     for condition, x, term in zip(conditions, xs, terms, strict=True):
         m.add("int_times", condition, x, term)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from fzn_bee.model.records import Constraint, Variable
 from fzn_bee.model.signatures import SIGNATURES
-from fzn_bee.search.events import Status
 
 
 class Cost(NamedTuple):
@@ -14,6 +13,10 @@ class Cost(NamedTuple):
     terms: tuple[tuple[int, int], ...]
     """Pairs of a variable and its weight."""
     constant: int
+
+    def value(self, values: Sequence[int]) -> int:
+        """The cost of a solution."""
+        return self.constant + sum(weight * values[variable] for variable, weight in self.terms)
 
 
 class Question(NamedTuple):
@@ -40,10 +43,12 @@ class Core(NamedTuple):
     positions: list[int]
 
 
-class Answered(NamedTuple):
-    """The last message about a question."""
+class Request(NamedTuple):
+    """The parent's message. Each reply is a pair of its number and a list of events."""
 
-    status: Status
+    number: int
+    additions: Additions
+    question: Question
 
 
 def renumbered(constraint: Constraint, number: Callable[[int], int]) -> Constraint:
