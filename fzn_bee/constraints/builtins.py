@@ -150,6 +150,7 @@ def _forms() -> dict[str, tuple[Poster, str]]:
 
 
 FORMS = _forms()
+GOLDEN_RATIO = (1 + 5**0.5) / 2
 EARLY = {
     "bool_not",
     "bool_eq",
@@ -162,15 +163,20 @@ EARLY = {
 
 
 def post_all(p: Problem, constraints: Sequence[Constraint]) -> None:
-    """Post a model's constraints; first those that are only equations between literals."""
-    declared, later = p.declared, []
+    """Post a model's constraints; first those that are only equations between two things."""
+    declared, aliases, later = p.declared, [], []
     for index, constraint in enumerate(constraints):
         if constraint.name == "bool2int" and declared[constraint.args[1]] is None:
             p.equate(constraint.args[0] + FIRST, constraint.args[1] + FIRST)
+        elif constraint.name == "int_lin_eq" and len(constraint.args[1]) == 2:
+            aliases.append(index)
         else:
             later.append(index)
     p.settle()
-    for p.source in sorted(later, key=lambda index: constraints[index].name not in EARLY):
+    # Each alias can narrow all that were joined before it. Scattered, a chain joins in halves.
+    aliases.sort(key=lambda index: index * GOLDEN_RATIO % 1)
+    later.sort(key=lambda index: constraints[index].name not in EARLY)
+    for p.source in aliases + later:
         post(p, constraints[p.source])
 
 

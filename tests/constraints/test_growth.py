@@ -55,3 +55,12 @@ def test_an_option_takes_the_start_of_its_whole_task():
     problem = prepare(Model(variables, constraints), Options()).problem
     [resource] = [t for t in problem.templates if isinstance(t, Cumulative)]
     assert resource.tasks[0].start.identity == problem.integer(0).identity
+
+
+def test_a_chain_of_equations_narrows_its_root_only_a_few_times():
+    count = 1000
+    variables = tuple(Variable(f"x{i}", ((1, count + 5),)) for i in range(count))
+    links = (Constraint("int_lin_eq", ((1, -1), pair, -1)) for pair in pairwise(range(count)))
+    last = prepare(Model(variables, tuple(links)), Options()).problem.integer(count - 1)
+    assert (last.lo, last.hi) == (count, count + 5)
+    assert last.root.wakes < 50
