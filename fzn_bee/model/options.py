@@ -10,6 +10,9 @@ TECHNIQUES = (
 )  # fmt: skip
 """The names that `Options.without` takes. "jumps" names nothing, and stays for old scripts."""
 
+MOST_WORKERS = 256
+"""Each holds its own formula, so more is surely a slip, and one that could stall a machine."""
+
 
 class Tuning(NamedTuple):
     """The compiler's thresholds. Answers never depend on them, so tests force both extremes."""
