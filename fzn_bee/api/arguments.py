@@ -4,7 +4,6 @@ The letters are those of `signatures.py`, with `M` for an array of Boolean array
 an array of constant arrays.
 """
 
-import operator
 import sys
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -42,10 +41,9 @@ def element_kind(kind: str) -> str:
 
 def constant(value: Any) -> int:
     """A Python or NumPy integer that fits 64 bits."""
-    try:
-        number = operator.index(value)
-    except TypeError:
-        raise _mismatch("k", value) from None
+    number = value if type(value) is int else as_operand(value)
+    if not isinstance(number, int):
+        raise _mismatch("k", value)
     if abs(number) > MAX_INTEGER:
         raise ValueError("a number does not fit in 64 bits")
     return int(number)
@@ -84,16 +82,16 @@ def operand(builder: Builder, kind: str, value: Any) -> Operand:
     return node
 
 
-def items(kind: str, value: Any) -> Iterable[Any]:
-    """The elements of a list. Those of a NumPy array come in one row, unless rows are wanted."""
+def items(kind: str, value: Any, *, flat: bool = True) -> Iterable[Any]:
+    """The elements of a list. If `flat`, a NumPy array of any shape is read as one row."""
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         raise _mismatch(kind, value)
-    if is_numpy_boolean(value):
+    if flat and kind in "BIM" and is_numpy_boolean(value):
         raise TypeError(
             "NumPy has made truth values of these comparisons: declare the variables with"
             " shape=, or compare array.view(fzn_bee.Array), or compare them one by one"
         )
-    return value if kind in "MT" else getattr(value, "flat", value)
+    return getattr(value, "flat", value) if flat and kind not in "MT" else value
 
 
 def conditions(builder: Builder, value: Any) -> list[Operand]:

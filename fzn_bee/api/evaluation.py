@@ -92,8 +92,12 @@ def text(node: Operand, levels: int = _SHOWN_LEVELS) -> str:
     more = ["..."] * (len(operands) > _SHOWN_PARTS)
     if isinstance(node, Sum):
         pairs = zip(node.terms, words, strict=False)
-        words = [word if weight == 1 else f"{weight}*{word}" for (weight, _), word in pairs]
-        return " + ".join(words + more + [str(node.constant)] * bool(node.constant))
+        signed = [(w, word if abs(w) == 1 else f"{abs(w)}*{word}") for (w, _), word in pairs]
+        signed += [(1, "...")] * len(more) + [(node.constant, str(abs(node.constant)))] * bool(
+            node.constant
+        )
+        line = "".join(f" {'-' if weight < 0 else '+'} {word}" for weight, word in signed)
+        return line[3:] if signed[0][0] >= 0 else "0" + line
     if node.name in _SYMBOLS:
         return f" {_SYMBOLS[node.name]} ".join(words + more) or str(node.name == "and")
     if node.name == "element":

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import partial
 from itertools import chain
 from typing import Any, SupportsIndex, overload
@@ -92,9 +92,15 @@ class Globals:
     @overload
     def element(self, xs: Iterable[IntLike], index: IntLike) -> IntExpr: ...
 
-    def element(self, xs: Iterable[IntLike], index: IntLike) -> IntExpr:
-        """The expression `xs[index]`. It has no value unless `0 <= index < len(xs)`."""
-        return self._choice(operand(self._builder, "i", index), self._members("element", xs))
+    @overload
+    def element(self, xs: Iterable[Iterable[Any]], index: tuple[IntLike, ...]) -> IntExpr: ...
+
+    def element(self, xs: Iterable[Any], index: IntLike | tuple[IntLike, ...]) -> IntExpr:
+        """The expression `xs[index]`, or `xs[i][j]` for the index `(i, j)`.
+
+        It has no value unless each subscript is from 0 to the last position.
+        """
+        return element(self._builder, xs, index if isinstance(index, tuple) else (index,))
 
     @overload
     def if_then_else(
@@ -106,18 +112,16 @@ class Globals:
 
     def if_then_else(self, condition: BoolLike, then: IntLike, otherwise: IntLike) -> IntExpr:
         """The expression `then if condition else otherwise`."""
-        branches = self._members("if_then_else", (otherwise, then))
-        return self._choice(operand(self._builder, "b", condition), branches)
+        branches = _members(self._builder, "if_then_else", (otherwise, then))
+        return _choice(self._builder, operand(self._builder, "b", condition), branches)
 
     def minimum(self, *xs: IntLike | Iterable[IntLike]) -> IntExpr:
         """The least of a list, or of several arguments, as an expression."""
-        members = self._members("minimum", xs[0] if len(xs) == 1 else xs)
-        return Operation(self._builder, "minimum", members)
+        return extreme(self._builder, "minimum", xs[0] if len(xs) == 1 else xs)
 
     def maximum(self, *xs: IntLike | Iterable[IntLike]) -> IntExpr:
         """The greatest of a list, or of several arguments, as an expression."""
-        members = self._members("maximum", xs[0] if len(xs) == 1 else xs)
-        return Operation(self._builder, "maximum", members)
+        return extreme(self._builder, "maximum", xs[0] if len(xs) == 1 else xs)
 
     def all_of(self, *constraints: Conditions) -> BoolExpr:
         """The condition that all of these hold. Python's own `all` cannot be used."""
@@ -131,14 +135,37 @@ class Globals:
         locate(self._builder, 2)
         post(self._builder, name, args, Template(kinds, lower))
 
-    def _members(self, name: str, xs: Any) -> list[Operand]:
-        if not (members := [operand(self._builder, "i", x) for x in items("I", xs)]):
-            raise ValueError(f"the list is empty, in {name}")
-        return members
 
-    def _choice(self, index: Operand, members: list[Operand]) -> IntExpr:
-        boolean = all(isinstance(member, BoolExpr | bool) for member in members)
-        return (Condition if boolean else Operation)(self._builder, "element", (index, *members))
+def extreme(builder: Builder, name: str, xs: Any) -> IntExpr:
+    """The "minimum" or "maximum" of a list."""
+    return Operation(builder, name, _members(builder, name, items("I", xs)))
+
+
+def element(builder: Builder, xs: Any, subscripts: Sequence[Any]) -> IntExpr:
+    """An item of nested lists. Several subscripts become one, into the items in one row."""
+    if getattr(xs, "ndim", len(subscripts)) != len(subscripts):
+        raise ValueError(f"the array has {xs.ndim} axes, and needs a subscript for each")
+    index, *others = (operand(builder, "i", subscript) for subscript in subscripts)
+    members = list(items("I", xs, flat=False))
+    for subscript in others:
+        rows = [list(items("I", row, flat=False)) for row in members]
+        for row in rows:
+            same_length(rows[0], row)
+        members, width = list(chain(*rows)), len(rows[0]) if rows else 0
+        inside = Condition(builder, "and", (subscript >= 0, subscript < width))
+        index = _choice(builder, inside, [-1, index * width + subscript])
+    return _choice(builder, index, _members(builder, "element", members))
+
+
+def _members(builder: Builder, name: str, xs: Iterable[Any]) -> list[Operand]:
+    if not (members := [operand(builder, "i", x) for x in xs]):
+        raise ValueError(f"the list is empty, in {name}")
+    return members
+
+
+def _choice(builder: Builder, index: Operand, members: list[Operand]) -> IntExpr:
+    boolean = all(isinstance(member, BoolExpr | bool) for member in members)
+    return (Condition if boolean else Operation)(builder, "element", (index, *members))
 
 
 def _all_different(m: Builder, xs: Array, exempt: Array) -> None:

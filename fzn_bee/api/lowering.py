@@ -170,6 +170,8 @@ class Lowering:
         return self._builder.constant(int(value), boolean=True)
 
     def _any(self, literals: Sequence[Literal]) -> Literal:
+        bounds = self._builder.bounds
+        literals = [x for x in literals if (bounds(x)[1] if x >= 0 else not bounds(~x)[0])]
         if len(literals) < 2:
             return literals[0] if literals else self._truth(False)
         return self._builder.predicate("bool_clause_reif", *_clause(literals)[1:])
@@ -309,8 +311,13 @@ class Lowering:
         return self._builder.predicate("array_var_bool_element", position, items)
 
     def _element(self, node: Operation) -> Linear:
+        index, *choices = node.operands
+        form = self.linear(index)
+        low, high = self._bounds(form)
+        if 0 <= low == high < len(choices):
+            return _needing(self.linear(choices[low]), form.needs)
         position, needs = self._position(node)
-        forms = [self.linear(item) for item in node.operands[1:]]
+        forms = [self.linear(choice) for choice in choices]
         if any(form.needs for form in forms):
             needs.append(self._chosen(position, [self._all(form.needs) for form in forms]))
         if any(form.weights for form in forms):

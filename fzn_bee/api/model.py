@@ -256,7 +256,12 @@ class Model(Globals, BooleanTemplates, IntegerTemplates):
             return kind(builder, builder.declare(name, domain, boolean=kind is Bool, hidden=hidden))
         from fzn_bee.api.arrays import filled
 
-        return filled(shape, lambda place: self._declare(kind, domain, None, name + place, hidden))
+        def member(indices: tuple[int, ...]) -> Any:
+            return self._declare(
+                kind, domain, None, f"{name}[{','.join(map(str, indices))}]", hidden
+            )
+
+        return filled(shape, member)
 
     def _run(
         self,

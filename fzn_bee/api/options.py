@@ -30,6 +30,8 @@ def checked_options(given: Mapping[str, Any], **more: Any) -> Options:
     given = {name: _plain(name, value) for name, value in {**given, **more}.items()}
     known = [name for name in _TYPES if name not in _SET_BY_METHOD]
     for name, value in given.items():
+        if name == "assume":
+            raise TypeError("only a session takes assume: write `with model.incremental() as s`")
         if name not in known:
             raise TypeError(f"unknown option {name}{suggestion(name, known)}")
         _check(name, value, _TYPES[name])

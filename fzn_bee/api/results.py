@@ -40,10 +40,10 @@ class Solution:
             return evaluate(key, self._read)
         if isinstance(key, Mapping):
             return {name: self[item] for name, item in key.items()}
-        if isinstance(key, Iterable) and not isinstance(key, str):
-            return [self[item] for item in key]
         if (number := as_operand(key)) is not None:
             return number
+        if isinstance(key, Iterable) and not isinstance(key, str):
+            return [self[item] for item in key]
         raise TypeError(f"expected a variable, or a list or dict of them, not {key!r}")
 
     def items(self) -> Iterator[tuple[Int | Bool, int]]:

@@ -96,6 +96,22 @@ def test_arrays_and_numpy_numbers(model):
     assert repr(grid[1, 0] + 2 * grid[0, 0] <= 3) == "g[1,0] + 2*g[0,0] <= 3"
 
 
+@pytest.mark.parametrize("rows", [[[1, 2, 3], [4, 5, 6]], np.arange(1, 7).reshape(2, 3)])
+@pytest.mark.parametrize("margin", [0, 1])
+def test_an_element_may_have_two_subscripts(model, rows, margin):
+    i, j = model.new_int(-margin, 1 + margin), model.new_int(-margin, 2 + margin)
+    z = model.new_int(0, 9)
+    model.add(z == model.element(rows, (i, j)), z == np.array(rows).view(Array)[i, j])
+    assert listed(model, [i, j, z]) == [(a, b, 3 * a + b + 1) for a in range(2) for b in range(3)]
+
+
+def test_numpy_functions_keep_an_array_symbolic(model):
+    grid, i = model.new_int(0, 9, shape=(2, 2)), model.new_int(0, 5)
+    model.add(np.concatenate([grid[0], grid[1]]) == [4, 1, 2, 3], grid[1, i] == 3)
+    asked = [grid.max(), grid.min(axis=0), np.max(grid, axis=1), np.all(grid > 1), i]
+    assert model.solve()[asked] == [4, [2, 1], [4, 3], False, 1]
+
+
 @pytest.mark.parametrize(
     ("call", "error", "message"),
     [

@@ -14,6 +14,7 @@ COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge")
 ARITHMETIC = ("add", "add", "sub", "mul", "floordiv", "mod")
 GATES = ("and_", "or_", "xor")
 CONDITIONS = (*COMPARISONS, *GATES, "not", "implies", "any_of", "all_of", "choose")
+_ALL_BINARY = Tuning(order_values=3, sum_clauses=10, objective_clauses=1)
 
 
 def random_domain(random, name):
@@ -30,7 +31,7 @@ def random_options(random):
     return {
         "simplify": random.choice(["rules", "rules", "rules", "none", "sat"]),
         "sums": random.choice(["hybrid", "hybrid", "totalizer", "merger"]),
-        "tuning": random.choice([Tuning(), Tuning(), Tuning(order_values=3, sum_clauses=10)]),
+        "tuning": random.choice([Tuning(), Tuning(), Tuning(objective_clauses=20), _ALL_BINARY]),
     }
 
 
