@@ -46,13 +46,21 @@ class ParentLink:
         self._connection = connection
         self._inbox = Inbox(connection)
         self._unread: list[Any] = []
+        self._unsent: list[bytes] = []
         self._selector = selectors.DefaultSelector()
         self._selector.register(connection, selectors.EVENT_READ)
 
     def emit(self, event: object) -> None:
-        """Send a message, waiting if the parent is behind."""
+        """Send a message, waiting if the parent is behind.
+
+        One whose `more` is true is followed by another at once, and travels with that.
+        """
+        self._unsent.append(pack(event))
+        if getattr(event, "more", False):
+            return
+        batch, self._unsent = b"".join(self._unsent), []
         try:
-            self._connection.sendall(pack(event))
+            self._connection.sendall(batch)
         except OSError:
             raise Abandoned from None
 

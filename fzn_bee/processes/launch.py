@@ -3,17 +3,20 @@
 An engine holds the interpreter lock while it solves, so no thread of a worker can watch the
 parent. Instead the parent holds one end of a lifeline, which closes however it dies. Linux
 turns that into a fatal signal; elsewhere a small watcher process does the killing.
+
+A worker is forked where that is safe, which saves starting Python and sending the model. On
+macOS it is not: system libraries, such as NumPy's Accelerate, may crash in the child of a
+process that has threads.
 """
 
 import os
 import signal
 import socket
 import sys
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
-from weakref import WeakSet
 
 from fzn_bee.processes.channel import pack
 from fzn_bee.processes.jobs import Job, serve
@@ -27,9 +30,8 @@ _WORKER = (
 )
 _WATCHER = "import os, sys; sys.stdin.read(); os.kill(int(sys.argv[1]), 9)"
 
-_parent_ends: WeakSet[Any] = WeakSet()
-"""What a forked child must close, or it would keep its siblings' lifelines open."""
-_starting = threading.Lock()
+_FIRST_FREE = 3
+"""The first descriptor after the standard streams."""
 
 
 class Process:
@@ -39,15 +41,13 @@ class Process:
         self._spawned: Popen[bytes] | None = None
         self._watcher: Popen[bytes] | None = None
         self._lifeline: socket.socket | None = None
-        self.greeting = b"" if hasattr(os, "fork") else pack(job)
-        with _starting, _signals_held():
+        self.greeting = b"" if hasattr(os, "fork") and sys.platform != "darwin" else pack(job)
+        with _signals_held():
             self.connection, far_end = socket.socketpair()
-            _parent_ends.add(self.connection)
             with far_end:
                 self.pid = self._spawn(far_end) if self.greeting else self._fork(job, far_end)
             if self._lifeline is None:
                 self._watcher = _python(["-I", "-S", "-c", _WATCHER, str(self.pid)])
-                _parent_ends.add(self._watcher.stdin)
 
     def kill(self) -> None:
         """End the process, without waiting for the system to free its memory."""
@@ -77,21 +77,20 @@ class Process:
         far_lifeline = None
         if sys.platform == "linux":
             self._lifeline, far_lifeline = socket.socketpair()
-            _parent_ends.add(self._lifeline)
         if pid := os.fork():
             if far_lifeline:
                 far_lifeline.close()
             return pid
         try:
-            _starting.release()
-            for end in list(_parent_ends):
-                end.close()
             signal.set_wakeup_fd(-1)
+            ends = _close_all_but([connection, far_lifeline] if far_lifeline else [connection])
+            if highspy := sys.modules.get("highspy"):  # Its threads were not copied.
+                highspy.Highs.resetGlobalScheduler(False)
             signal.signal(signal.SIGTERM, signal.SIG_DFL)
             signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM})
             if far_lifeline:
-                _die_on_close(far_lifeline)
-            serve(connection, job)
+                _die_on_close(ends[1])
+            serve(ends[0], job)
         finally:
             os._exit(1)
 
@@ -115,6 +114,22 @@ def _signals_held() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _close_all_but(kept: list[socket.socket]) -> list[socket.socket]:
+    """Close what a forked child has inherited, except its output, and return copies of `kept`.
+
+    Otherwise the host's pipes and ports, and other workers' lifelines, would stay open.
+    """
+    import fcntl
+
+    copies = [fcntl.fcntl(end, fcntl.F_DUPFD, _FIRST_FREE) for end in kept]
+    for end in kept:
+        end.close()  # It has a standard stream's number if the host has closed that.
+    for before, after in pairwise([_FIRST_FREE - 1, *sorted(copies), os.sysconf("SC_OPEN_MAX")]):
+        os.closerange(before + 1, after)
+    os.closerange(0, 1)
+    return [socket.socket(fileno=copy) for copy in copies]
 
 
 def _die_on_close(lifeline: socket.socket) -> None:

@@ -139,7 +139,7 @@ sys.path[:] = sys.argv[3:]
 if sys.argv[1] == "False":
     del os.fork
 sys.platform = sys.argv[2]
-from test_workers import Workers, hold_the_lock, nest
+from tests.processes.test_workers import Workers, hold_the_lock, nest
 workers = Workers()
 for job in hold_the_lock, hold_the_lock, nest:
     workers.start(job)
