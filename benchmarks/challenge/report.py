@@ -107,7 +107,8 @@ def _pen(index: int) -> dict[str, str]:
 
 def _image(axes: Axes, description: str) -> str:
     axes.grid(alpha=0.3)
-    axes.legend(fontsize=8)
+    for name in axes.legend(fontsize=8).get_texts():
+        name.set_parse_math(False)  # A solver's name may hold a `$`.
     drawing = io.BytesIO()
     axes.figure.savefig(drawing, format="svg")
     source = "data:image/svg+xml;base64," + b64encode(drawing.getvalue()).decode()

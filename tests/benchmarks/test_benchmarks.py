@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks import compiling, generated, instances, solvers
-from benchmarks.challenge import scoring
+from benchmarks.challenge import report, scoring
 from benchmarks.challenge.checking import check
 from benchmarks.challenge.records import Journal, Outcome, Run, Settings
 from benchmarks.command import BenchmarkError
@@ -36,6 +36,14 @@ def made(outcome, objective=None, seconds=1.0, **more):
 )
 def test_a_point_is_shared_by_the_rules(run, rival, expected):
     assert (scoring.points(run, rival), scoring.points(rival, run)) == expected
+
+
+def test_a_solver_s_name_is_text_in_the_report():
+    name = r"a$\nonsense$<b>"
+    run = made("optimal", 5)
+    run.solver = name
+    page = report.html({name: [run]}, SETTINGS)
+    assert (page.count("<img"), "<b>" in page) == (2, False)
 
 
 def test_only_a_checked_solution_refutes_a_proof():
