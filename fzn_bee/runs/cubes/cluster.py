@@ -13,8 +13,7 @@ from pkgutil import resolve_name
 from typing import Any
 from uuid import uuid4
 
-from distributed import Client, Future, KilledWorker, Security
-from distributed.comm import core
+from distributed import Client, Future, KilledWorker
 
 from fzn_bee import __version__
 from fzn_bee.model.errors import BeeError
@@ -48,10 +47,10 @@ def connect(address: str, model: Model) -> Iterator["ClusterPool"]:
 
 def _client(address: str) -> Client:
     try:
-        with ThreadPoolExecutor(1) as thread:  # The caller's may be running an event loop.
-            thread.submit(asyncio.run, _knock(address)).result()
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)
+            with ThreadPoolExecutor(1) as thread:  # The caller's may be running an event loop.
+                thread.submit(asyncio.run, _knock(address)).result()
             return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception as error:
         cause = str(error).partition("\n")[0] or f"nothing came in {CONNECT_SECONDS} s"
@@ -60,8 +59,11 @@ def _client(address: str) -> Client:
 
 async def _knock(address: str) -> None:
     """A client would wait for ever on a port that accepts the connection and says nothing."""
-    opening = core.connect(address, **Security().get_connection_args("client"))
-    (await asyncio.wait_for(opening, CONNECT_SECONDS)).abort()
+    client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False, asynchronous=True)
+    try:
+        await asyncio.wait_for(client, CONNECT_SECONDS)
+    finally:
+        await client.close(timeout=CONNECT_SECONDS)
 
 
 def _check_versions(client: Client) -> None:

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 from distributed import Client, Queue, Reschedule, Variable, get_client, get_worker
-from distributed.core import Status
 
 import fzn_bee
 from fzn_bee.model.errors import BeeError
@@ -57,11 +56,9 @@ def _unpacked(model: bytes, job: bytes, link: ParentLink) -> object:
 
 
 def _wanted(key: Any) -> bool:
-    """Dask cannot stop a thread, but it marks a task whose client has cancelled it or gone."""
-    host = get_worker()
-    task = host.state.tasks.get(key)
-    alive = host.status not in (Status.closing, Status.closed, Status.failed)
-    return alive and task is not None and task.state != "cancelled"
+    """Dask cannot stop a thread, but its scheduler drops a task whose client has cancelled it."""
+    address = get_worker().address
+    return key in get_client().processing([address]).get(address, ())
 
 
 def _report(news: Queue, key: Any, messages: list[Any]) -> None:
