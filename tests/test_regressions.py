@@ -3,10 +3,8 @@
 import pytest
 
 from fzn_bee.model.options import Options, Tuning
-from fzn_bee.search.driver import run
-from fzn_bee.search.events import Status
 from tests.fuzzing.cases import Case
-from tests.fuzzing.oracles import Recorder, judge
+from tests.fuzzing.oracles import judge
 from tests.fuzzing.printing import model_of
 
 HUGE = tuple((v, v) for v in (-2004164428226019803, 2, 4194305, 857292766289622204))
@@ -117,11 +115,3 @@ CASES = {
 @pytest.mark.parametrize("name", CASES)
 def test_a_mended_fault_stays_mended(name: str) -> None:
     judge(CASES[name])
-
-
-@pytest.mark.parametrize("sign", [1, -1])
-def test_an_assumed_end_is_doubted_even_if_the_other_end_is_further_out(sign: int) -> None:
-    model = model_of(
-        ["int", "int"], [("int_lin_le", (3, -sign), (0, 1), 0)], objective=1, maximize=sign > 0
-    )
-    assert run(model, Options(int_limit=1000), Recorder()) is Status.SATISFIED

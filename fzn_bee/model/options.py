@@ -60,8 +60,8 @@ class Options(NamedTuple):
     sums: Literal["hybrid", "totalizer", "merger"] = "hybrid"
     all_different: Literal["dual", "order"] = "dual"
     engine: Literal["cadical", "kissat", "cryptominisat"] = "cadical"
-    int_limit: int = 2**31 - 1
-    """How far beyond the model's own numbers an unbounded integer is taken to range."""
+    int_limit: int | None = None
+    """Confines unbounded integers to this far beyond the model's own numbers; None for 64 bits."""
     max_clauses: int | None = None
     """Refuse a larger formula; None for what fits this machine's memory."""
     without: frozenset[str] = frozenset()

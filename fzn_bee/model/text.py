@@ -1,6 +1,6 @@
 """What every input format shares: decoding a file, and the limits on what it may hold."""
 
-import codecs
+import json
 import os
 import re
 
@@ -15,44 +15,28 @@ MAX_DIGITS = 64
 MAX_INTEGER = 2**63
 """The largest magnitude of an integer, as in MiniZinc."""
 
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-
 
 def read_text(path: str | os.PathLike[str]) -> str:
-    """The text of a UTF-8, UTF-16, UTF-32 or Latin-1 file, with `\\n` for every line end."""
+    """The text of a file, as `decode` gives it."""
     file = os.fspath(path)
     try:
         with open(file, "rb") as stream:
-            text = _decode(stream.read())
+            return decode(stream.read(), file)
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror}", file=file) from None
-    except UnicodeDecodeError as error:
-        raise InputError(f"damaged {error.encoding} text: {error.reason}", file=file) from None
+
+
+def decode(data: bytes, file: str) -> str:
+    """UTF-8, UTF-16 or UTF-32 as text, with `\\n` for every line end.
+
+    Other bytes, such as Latin-1's accents, become U+FFFD. Only comments and labels can hold them.
+    """
+    text = data.decode(json.detect_encoding(data), "replace")
     if "\r" in text:
         text = re.sub(r"\r+\n|\r", "\n", text)
     if "\0" in text:
         raise InputError("not a text file", text.count("\n", 0, text.index("\0")) + 1, file)
     return text.removeprefix("\ufeff").removesuffix("\x1a")
-
-
-def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding)
-    # Every format starts with an ASCII character, so a zero byte gives UTF-16 away.
-    if data[:2].count(0) == 1:
-        return data.decode("utf-16-le" if data[0] else "utf-16-be")
-    data = data.removeprefix(codecs.BOM_UTF8)
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode("latin-1")
 
 
 def integer(digits: str) -> int:

@@ -10,10 +10,11 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from fzn_bee.check.solution import violation
+from fzn_bee.model import text
 from fzn_bee.model.errors import BeeError, InputError
 from fzn_bee.model.options import Options
+from fzn_bee.model.ranges import widest
 from fzn_bee.model.records import Model
-from fzn_bee.model.text import excerpt, integer, read_text
 from fzn_bee.processes.jobs import InternalError
 from fzn_bee.processes.workers import run_job
 from fzn_bee.search.events import Caution, Event, Finished, Link, Solution, Statistics, Status
@@ -55,18 +56,20 @@ def export(model: Model, options: Options, path: str) -> Generator[Event, None, 
 def decode(model: Model, options: Options, answer: str) -> Generator[Event, None, None]:
     """The events that a SAT solver's output stands for. `answer` is a file, or `-`."""
     if answer == "-":
-        status, literals = parse_answer(sys.stdin.buffer.read().decode("latin-1"), "standard input")
+        answer = "standard input"
+        output = text.decode(sys.stdin.buffer.read() if sys.stdin else b"", answer)
     else:
-        status, literals = parse_answer(read_text(answer), answer)
+        output = text.read_text(answer)
+    status, literals = parse_answer(output, answer)
     job = partial(_decode, model, options, literals if status is Status.SATISFIED else None)
     in_time = yield from run_job(job, options.time_limit)
     yield Finished(status if in_time else Status.UNKNOWN)
 
 
-def parse_answer(text: str, file: str) -> tuple[Status, list[int]]:
+def parse_answer(output: str, file: str) -> tuple[Status, list[int]]:
     """The verdict and literals in the SAT Competition's output format, or in MiniSat's."""
     status, literals = None, list[int]()
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate(output.split("\n"), 1):
         words = line.split()
         if not words or words[0].startswith("c"):
             continue
@@ -76,9 +79,10 @@ def parse_answer(text: str, file: str) -> tuple[Status, list[int]]:
             status = _VERDICTS[words[0]]
             continue
         try:
-            literals += map(integer, words)
+            literals += map(text.integer, words)
         except (ValueError, InputError):
-            raise InputError(f"not a SAT solver's answer: {excerpt(line)}", number, file) from None
+            cause = f"not a SAT solver's answer: {text.excerpt(line)}"
+            raise InputError(cause, number, file) from None
     if status is None and not literals:
         raise InputError("no SAT solver's answer", file=file)
     return status or Status.SATISFIED, literals
@@ -100,7 +104,7 @@ def _compile(model: Model, options: Options, link: Link) -> "Formula":
     from fzn_bee.compiler.pipeline import compile_model
 
     # The time left sizes budgets, and differs from run to run.
-    formula = compile_model(model, options._replace(time_limit=None))
+    formula = compile_model(model, widest(options)._replace(time_limit=None))
     link.emit(Statistics(formula.statistics()))
     if formula.assumed:
         link.emit(Caution("the formula gives unbounded integers a range; see --int-limit"))

@@ -2,29 +2,62 @@
 
 from collections.abc import Generator, Iterator
 from functools import partial
+from importlib import import_module
 
 from fzn_bee.model.errors import BeeError, TooLargeError
 from fzn_bee.model.options import Options
+from fzn_bee.model.ranges import has_unbounded
 from fzn_bee.model.records import Model
 from fzn_bee.processes.jobs import Failed, InternalError, LostError, Returned
 from fzn_bee.processes.workers import Worker, Workers
-from fzn_bee.search.events import Bound, Caution, Event, Finished, Link, Phase, Solution, Status
+from fzn_bee.runs.costs import Costs
+from fzn_bee.runs.totals import Totals, are_counters
+from fzn_bee.search.events import (
+    Bound,
+    Caution,
+    Event,
+    Finished,
+    Link,
+    Phase,
+    Ranges,
+    Refuted,
+    Solution,
+    Statistics,
+    Status,
+)
 
 
-def solve(model: Model, options: Options) -> Generator[Event, None, None]:
+def solve(model: Model, options: Options, *, sequel: bool = False) -> Generator[Event, None, None]:
     """Search until done or out of time. Ends with `Finished`, or raises `BeeError`.
 
     Solutions and bounds only ever improve, except that `all_optimal` adds equally good
-    solutions. Closing the generator kills the workers.
+    solutions. Closing the generator kills the workers. A `sequel` follows an earlier search of
+    the same run, on a variant of its model, and shares its checkpoint.
     """
-    if options.cubes or options.split or options.cluster or options.checkpoint:
-        from fzn_bee.runs.cubes.run import solve_in_cubes
+    if has_unbounded(model):
+        from fzn_bee.runs.unbounded.widening import widening
 
-        yield from solve_in_cubes(model, options)
-        return
+        import_module("fzn_bee.search.driver")  # Once here, or every pass's workers would do it.
+        return widening(model, options, _solve_within_ranges, sequel)
+    return _solve_within_ranges(model, options, sequel=sequel)
+
+
+def _solve_within_ranges(
+    model: Model, options: Options, *, sequel: bool
+) -> Generator[Event, None, None]:
+    """One search, by a portfolio or in cubes: a `widening.Search`."""
+    ordered = options.search == "fixed" and bool(model.search)
+    if options.cubes or options.split or options.cluster or options.checkpoint:
+        if not ordered:
+            from fzn_bee.runs.cubes.run import solve_in_cubes
+
+            yield from solve_in_cubes(model, options, sequel=sequel)
+            return
+        if not sequel:
+            yield Caution("a fixed search keeps its order, so it uses no cubes or checkpoint")
     with Workers(options.time_limit) as workers:
         portfolio = _Portfolio(model, options, workers)
-        for rank in range(1 if portfolio.enumerating else options.workers):
+        for rank in range(1 if portfolio.listing or ordered else options.workers):
             workers.start(partial(_search, model, options, rank))
         for worker, message in workers.messages():
             yield from portfolio.handle(worker, message)
@@ -44,67 +77,58 @@ class _Portfolio:
 
     def __init__(self, model: Model, options: Options, workers: Workers) -> None:
         self._workers = workers
-        self._optimising = model.objective is not None
-        self._sign = -1 if model.maximize else 1
-        self.enumerating = options.all_optimal if self._optimising else options.solutions != 1
+        self.listing = options.solutions != 1 if model.objective is None else options.all_optimal
         self.status = Status.UNKNOWN
         self.concluded = False
-        # Both are multiplied by the sign, so that lower is better.
-        self._best: int | None = None
-        self._bound: int | None = None
-        self._cautions: set[Caution] = set()
+        self._costs, self._totals = Costs(model), Totals()
+        self._told: list[Caution | Ranges] = []
+        """What every worker would say again."""
 
     def handle(self, worker: Worker, message: Event | Returned | Failed) -> Iterator[Event]:
         """Take in one message, and yield whatever is news."""
         match message:
             case Solution():
-                yield from self._solution(worker, message)
-            case Bound():
-                yield from self._new_bound(worker, message.value * self._sign)
-            case Returned():
-                self._returned(message.value)
-            case Failed():
-                yield self._failed(message.error)
-            case Caution():
-                if message not in self._cautions:
-                    self._cautions.add(message)
+                if self._is_news(worker, message):
+                    yield message
+            case Bound(value):
+                if self._costs.raise_bound(self._costs.sign * value):
+                    bound = Bound(self._costs.sign * self._costs.bound)
+                    self._share(worker, bound)
+                    yield bound
+            case Returned(status):
+                self._returned(status)
+            case Failed(error):
+                yield self._failed(error)
+            case Caution() | Ranges():
+                if message not in self._told:
+                    self._told.append(message)
                     yield message
             case Phase():
                 if worker is self._workers.running[0]:
                     yield message
+            case Statistics() if are_counters(message):
+                yield self._totals.including(worker, message)
+            case Refuted():
+                pass  # The worker's status follows.
             case _:
                 yield message
 
-    def _solution(self, worker: Worker, solution: Solution) -> Iterator[Event]:
+    def _is_news(self, worker: Worker, solution: Solution) -> bool:
         self.status = Status.SATISFIED
         if solution.objective is None:
-            yield solution
-            self._workers.stop(self._others(worker))
-            return
-        cost = solution.objective * self._sign
-        if self._best is None or cost < self._best or (self.enumerating and cost == self._best):
-            self._best = cost
+            if not self.listing:
+                self._workers.stop(self._others(worker))
+            return True
+        cost = self._costs.sign * solution.objective
+        if self._costs.improve(cost):
             self._share(worker, solution)
-            yield solution
-
-    def _new_bound(self, worker: Worker, cost: int) -> Iterator[Event]:
-        if self._best is not None:
-            cost = min(cost, self._best)
-        if self._bound is None or cost > self._bound:
-            self._bound = cost
-            bound = Bound(cost * self._sign)
-            self._share(worker, bound)
-            yield bound
+            return True
+        return self.listing and cost == self._costs.best
 
     def _share(self, worker: Worker, news: Solution | Bound) -> None:
-        """Tell the others, unless the news closes the gap.
-
-        A lone worker draws that conclusion itself. So do all after a caution, since only
-        they know whether an optimum within assumed ranges may be claimed.
-        """
+        """Tell the others, unless the news closes the gap. A lone worker sees that itself."""
         others = self._others(worker)
-        met = self._best is not None and self._bound is not None and self._bound >= self._best
-        if met and others and not self._cautions:
+        if others and self._costs.closed:
             self.status, self.concluded = Status.COMPLETE, True
         else:
             self._workers.send(others, news, topic=type(news))

@@ -3,8 +3,8 @@
 from fzn_bee.compiler.request import Prepared, Request
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model, Restrictions
-from fzn_bee.search import plain, ranges
-from fzn_bee.search.events import Link, Phase, Refuted, Statistics, Status
+from fzn_bee.search import plain
+from fzn_bee.search.events import Link, Phase, Ranges, Refuted, Statistics, Status
 from fzn_bee.search.scheduling.scheduler import Scheduler
 from fzn_bee.search.state.compilation import Compilation
 from fzn_bee.search.state.context import Context
@@ -35,16 +35,14 @@ def begin(context: Context, request: Request) -> bool:
     incumbent = context.incumbent
     context.link.emit(Phase("compiling"))
     prepared = request.prepare()
-    assumed = prepared.assumed
-    if assumed:
-        ranges.announce(assumed, incumbent)
+    if prepared.assumed:
+        context.link.emit(Ranges(prepared.assumed))
     if not isinstance(prepared, Prepared):
         context.link.emit(Refuted())
         context.link.emit(Statistics({"satVariables": 0, "satClauses": 1}))
         return False
     compilation = Compilation(context, prepared)
     context.compilations.append(compilation)
-    incumbent.reports_bounds = context.model.objective is not None and not assumed
     if context.model.objective is not None:
         incumbent.raise_bound(compilation.floor)
     if _may_be_refused(compilation):
@@ -70,7 +68,7 @@ def _conclude(context: Context) -> Status:
         raise context.refusal
     limit = options.solutions
     if context.model.objective is not None:
-        if not (incumbent.closed and _optimum_holds(compilation)):
+        if not incumbent.closed:
             return Status.SATISFIED
         if not options.all_optimal:
             return Status.COMPLETE
@@ -80,13 +78,3 @@ def _conclude(context: Context) -> Status:
     formula = compilation.formula
     complete = plain.list_others(formula, chosen_engine(formula, options), incumbent, limit)
     return Status.COMPLETE if complete else Status.SATISFIED
-
-
-def _optimum_holds(compilation: Compilation) -> bool:
-    """Whether an optimum within the assumed ranges, if there are any, may be claimed."""
-    if not compilation.assumed:
-        return True
-    if not (compilation.encoded or compilation.affordable):
-        return False
-    context, formula = compilation.context, compilation.formula
-    return ranges.trust_optimum(formula, chosen_engine(formula, context.options), context.incumbent)

@@ -109,12 +109,18 @@ def test_json_gives_the_same_model_in_any_order_of_sections(load, sort_keys):
         lambda text: codecs.BOM_UTF8 + text.encode(),
         *(
             lambda text, encoding=encoding: text.encode(encoding)
-            for encoding in ("utf-16", "utf-16-le", "utf-16-be", "utf-32", "latin-1")
+            for encoding in ("utf-16", "utf-16-le", "utf-16-be", "utf-32")
         ),
     ],
 )
 def test_a_file_means_the_same_however_it_was_saved(load, text, save):
     assert load(save(text)) == load(text)
+
+
+@pytest.mark.parametrize("text", [TEXT, JSON_TEXT], ids=["text", "json"])
+def test_a_latin_1_file_loses_only_the_accents_of_its_labels(load, text):
+    unaccented = "".join(letter if letter.isascii() else "\ufffd" for letter in text)
+    assert load(text.encode("latin-1")) == load(unaccented)
 
 
 @pytest.mark.parametrize(
@@ -243,8 +249,6 @@ def test_a_file_cut_short_anywhere_is_refused_by_name(load, text):
 def test_what_is_no_text_file_is_refused(load, tmp_path):
     with pytest.raises(InputError, match="not a text file"):
         load(b"PK\x03\x04\x00\x00")
-    with pytest.raises(InputError, match="damaged"):
-        load(TEXT.encode("utf-16")[:-1])
     with pytest.raises(InputError, match="cannot read"):
         read(tmp_path / "missing.fzn")
 

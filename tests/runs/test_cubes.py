@@ -1,17 +1,19 @@
 """Cubes on this machine: the answers, the splitting, checkpoints and the front ends."""
 
 import json
+import os
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from random import Random
 
 import pytest
 
 import fzn_bee
-from fzn_bee.flatzinc.reader import read
 from fzn_bee.model.errors import BeeError
 from fzn_bee.model.options import Options, Tuning
 from fzn_bee.model.records import INFINITY, domain_of
+from fzn_bee.runs.cubes.conquest import RETRIES
 from fzn_bee.runs.cubes.cube import Cube, Question
 from fzn_bee.runs.cubes.splitting import Splitter, cut
 from fzn_bee.runs.cubes.work import settle
@@ -23,15 +25,6 @@ from tests.runs.cube_models import counts, pigeons, queens, solutions
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 HASTY = Tuning(cube_slices=0)
-
-
-@pytest.fixture
-def parsed(tmp_path):
-    def parse(text):
-        (tmp_path / "model.fzn").write_text(text)
-        return read(str(tmp_path / "model.fzn"))[0]
-
-    return parse
 
 
 def interrupted(model, options, after):
@@ -112,12 +105,6 @@ def test_an_unknown_name_is_refused(parsed):
         list(solve(parsed(queens(4)), Options(split=("q[1]",))))
 
 
-def test_a_cube_that_outlasts_its_budget_is_split_again(parsed):
-    events = list(solve(parsed(pigeons(7)), Options(cubes=1, tuning=HASTY)))
-    assert events[-1] == Finished(Status.UNSATISFIABLE)
-    assert counts(events)["cubesClosed"] == counts(events)["cubes"] > 1
-
-
 def test_nothing_is_claimed_while_a_cube_is_open(parsed):
     events = list(solve(parsed(pigeons(16)), Options(cubes=2, time_limit=0.3)))
     assert events[-1] == Finished(Status.UNKNOWN)
@@ -136,27 +123,48 @@ def test_a_running_cube_takes_up_a_shared_bound(parsed, monkeypatch):
 
     monkeypatch.setattr("fzn_bee.runs.cubes.work.RESTART_RATIO", 0)
     model = parsed("var 0..9: c;\n" + pigeons(16).replace("satisfy", "minimize c"))
-    outcome = settle(Question(Options(), {}, True), Cube({}, slices=3), INFINITY, model, Parent())
+    outcome = settle(Question(Options(), {}, True), Cube({}, budget=3), INFINITY, model, Parent())
     assert (outcome.left, outcome.refuted) == ([], 1)
 
 
-@pytest.mark.parametrize(
-    ("goal", "status"),
-    [("minimize x", Status.SATISFIED), ("minimize y", Status.COMPLETE)],
-)
-def test_an_optimum_far_out_in_an_assumed_range_is_not_claimed(parsed, goal, status):
-    text = "var int: x :: output_var;\nvar 0..9: y :: output_var;\nconstraint int_le(x, y);\n"
-    options = Options(cubes=4, int_limit=100, all_optimal=True, tuning=HASTY)
-    model = parsed(f"{text}solve {goal};")
-    events, plain = list(solve(model, options)), list(solve(model, options._replace(cubes=None)))
-    assert events[-1] == plain[-1] == Finished(status)
-    cautions, optima = [], []
-    for run in events, plain:
-        cautions.append([event for event in run if isinstance(event, Caution)])
-        best = solutions(run)[-1][model.objective]
-        optima.append(sorted(row for row in solutions(run) if row[model.objective] == best))
-    assert cautions[0] == cautions[1] != []
-    assert status is Status.SATISFIED or optima[0] == optima[1]
+@pytest.mark.parametrize("turns", [0, 10**9])
+def test_a_cube_s_budget_changes_the_cubes_but_not_the_answers(parsed, turns):
+    options = Options(solutions=None, cubes=2, tuning=Tuning(cube_slices=turns))
+    listing = list(solve(parsed(queens(6)), options))
+    refutation = list(solve(parsed(pigeons(7)), options))
+    assert (len(solutions(listing)), listing[-1]) == (4, Finished(Status.COMPLETE))
+    assert refutation[-1] == Finished(Status.UNSATISFIABLE)
+    assert (counts(refutation)["cubes"] == 2) == (turns == 10**9)
+
+
+def die_at_first(marks, deaths, *arguments):
+    """A cube's job, whose process dies until that has happened often enough."""
+    if arguments[1].budget is not None and len(earlier := list(marks.iterdir())) < deaths:
+        (marks / str(len(earlier))).touch()
+        os._exit(9)
+    return settle(*arguments)
+
+
+@pytest.mark.parametrize("deaths", [RETRIES, RETRIES + 1])
+def test_a_killed_worker_s_cube_runs_again_a_few_times(parsed, tmp_path, monkeypatch, deaths):
+    (marks := tmp_path / "marks").mkdir()
+    monkeypatch.setattr("fzn_bee.runs.cubes.work.settle", partial(die_at_first, marks, deaths))
+    run = solve(parsed(queens(6)), Options(solutions=None, cubes=1))
+    if deaths > RETRIES:
+        with pytest.raises(BeeError, match="a worker exited with code 9"):
+            list(run)
+        return
+    events = list(run)
+    assert (len(solutions(events)), events[-1]) == (4, Finished(Status.COMPLETE))
+    assert ["runs again" in each.message for each in events if isinstance(each, Caution)] == [True]
+
+
+def test_a_checkpoint_that_is_a_symbolic_link_stays_one(parsed, tmp_path):
+    link, target = tmp_path / "link.json", tmp_path / "kept.json"
+    link.symlink_to(target.name)
+    list(solve(parsed(queens(4)), Options(checkpoint=str(link))))
+    assert link.is_symlink()
+    assert json.loads(target.read_text())["state"]["solutions"]
 
 
 def test_a_checkpoint_survives_a_new_order_of_constraints(parsed, tmp_path):
@@ -184,7 +192,7 @@ def test_a_finished_listing_does_not_make_a_shorter_one_complete(parsed, tmp_pat
         (str, 4, 1, "another model, goal"),
         (lambda text: text[:-9], 4, None, "not a checkpoint"),
         (lambda text: text.replace('"version":1', '"version":2'), 4, None, "not version 1"),
-        (lambda text: text.replace('"stage":0', '"stage":1'), 4, None, "is damaged"),
+        (lambda text: text.replace('"stage":0', '"stage":2'), 4, None, "is damaged"),
     ],
 )
 def test_another_file_is_refused_and_left_alone(parsed, tmp_path, change, size, wanted, cause):

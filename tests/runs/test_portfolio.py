@@ -9,7 +9,7 @@ from fzn_bee.model.errors import BeeError, TooLargeError
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model, Variable
 from fzn_bee.runs import portfolio
-from fzn_bee.search.events import Bound, Caution, Finished, Solution, Status
+from fzn_bee.search.events import Bound, Caution, Finished, Solution, Statistics, Status
 
 pytestmark = pytest.mark.usefixtures("start_method")
 
@@ -56,19 +56,24 @@ def test_only_improvements_pass_and_a_shared_bound_concludes(solve, model, sign)
     ]
 
 
-def test_after_a_caution_only_a_worker_may_claim_the_optimum(solve):
-    caution = Caution("the model may be unbounded")
-    first = [caution, Bound(3), HEAR, Status.SATISFIED]
-    second = [HEAR, caution, found(3), Status.SATISFIED]
+def test_a_warning_is_given_once_and_does_not_change_the_conclusion(solve):
+    caution = Caution("the model is too large to encode")
+    first, second = [caution, Bound(3)], [HEAR, caution, found(3)]
     assert solve(MINIMIZE, first, second) == [
         *(caution, Bound(3), found(3)),
-        Finished(Status.SATISFIED),
+        Finished(Status.COMPLETE),
     ]
 
 
 def test_the_first_solution_of_a_satisfaction_problem_stops_the_rest(solve):
     script = [Solution([1], None, "script"), Status.SATISFIED]
     assert solve(SATISFY, script, [], script) == [script[0], Finished(Status.SATISFIED)]
+
+
+def test_the_workers_counters_are_added_up(solve):
+    first = [Statistics({"nodes": 1}), Statistics({"nodes": 5}), found(4)]
+    second = [HEAR, Statistics({"nodes": 2}), Status.COMPLETE]
+    assert solve(MINIMIZE, first, second)[-2] == Statistics({"nodes": 7})
 
 
 def test_one_refutation_is_enough(solve):

@@ -90,25 +90,6 @@ def test_unbounded_integers_get_one_warning_and_small_values(workers):
     assert max(map(abs, solution.values)) <= 16
 
 
-def test_bounds_that_follow_need_no_warning():
-    model = model_of(["int", 3, 9], [("int_le", 1, 0), ("int_le", 0, 2)], objective=0)
-    status, log = searched(model)
-    assert (status, log.of(Solution)[-1].objective) == (Status.COMPLETE, 3)
-    assert not log.of(Caution)
-
-
-@pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize("bounded", [True, False])
-def test_an_optimum_is_claimed_only_in_the_inner_half(sign, bounded):
-    maximize = (sign > 0) != bounded
-    model = model_of(["int"], [("int_lin_le", (-sign,), (0,), -5)], objective=0, maximize=maximize)
-    status, log = searched(model, int_limit=1000)
-    assert status is (Status.COMPLETE if bounded else Status.SATISFIED)
-    assert ("may be unbounded" in log.of(Caution)[-1].message) != bounded
-    assert log.of(Solution)[-1].objective == sign * (5 if bounded else 1005)
-    assert not log.of(Bound)
-
-
 def test_a_refusal_names_the_costliest_constraints_first():
     model = assignment(12)
     lined = [c._replace(line=line) for line, c in enumerate(model.constraints, 7)]

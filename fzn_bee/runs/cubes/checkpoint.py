@@ -2,6 +2,9 @@
 
 Variables are stored by their rank in order of name, since the index of a constant depends on
 the order of the constraints, and that may differ each time a model is flattened.
+
+A run with unbounded integers may need further searches, its sequels. Their states are kept in
+the same file, under the optional key `sequels`, by the fingerprints of their own problems.
 """
 
 import hashlib
@@ -15,6 +18,7 @@ from typing import Any
 from fzn_bee.check.solution import Checker
 from fzn_bee.model.errors import BeeError, InputError
 from fzn_bee.model.options import Options
+from fzn_bee.model.ranges import FIRST_LIMIT
 from fzn_bee.model.records import Constraint, Model, Restrictions
 from fzn_bee.model.signatures import SIGNATURES
 from fzn_bee.runs.cubes.cube import Cube
@@ -23,14 +27,17 @@ from fzn_bee.runs.cubes.state import Stage, State
 FORMAT = "fzn-bee checkpoint"
 VERSION = 1
 _SPACING = 20
-"""The pause after a write, in multiples of the time that it took."""
+"""The pause after a write, in multiples of the time that it took: writing costs a twentieth."""
+_SEARCHED = 1
+"""A stage that only older files have. All that it tells is that the first stage had ended."""
 
 
 class Checkpoint:
     """One file, for one model and goal."""
 
-    def __init__(self, path: str, model: Model, options: Options) -> None:
-        self._path, self._model = Path(path), model
+    def __init__(self, path: str, model: Model, options: Options, sequel: bool = False) -> None:
+        self._path, self._model, self._sequel = Path(path), model, sequel
+        self._file: dict[str, Any] = {"format": FORMAT, "version": VERSION}
         self._order = sorted(range(len(model.variables)), key=lambda v: model.variables[v][:3])
         self._rank = {variable: rank for rank, variable in enumerate(self._order)}
         self._fingerprint = _digest(self._problem(options))
@@ -54,7 +61,14 @@ class Checkpoint:
             raise self._refusal("not a checkpoint, or a damaged one")
         if stored.get("version") != VERSION:
             raise self._refusal(f"the checkpoint's format is not version {VERSION}")
-        if stored.get("problem") != self._fingerprint:
+        self._file = stored
+        if not isinstance(sequels := stored.get("sequels", {}), dict):
+            raise self._refusal("the checkpoint is damaged")
+        if self._sequel:
+            stored = sequels.get(self._fingerprint)
+            if not isinstance(stored, dict):
+                return State()
+        elif stored.get("problem") != self._fingerprint:
             raise self._refusal("the checkpoint is of another model, goal or --int-limit")
         if stored.get("checksum") != _digest(stored.get("state")):
             raise self._refusal("the checkpoint is damaged")
@@ -71,20 +85,19 @@ class Checkpoint:
     def save(self, state: State) -> None:
         """Replace the file in one step."""
         started, encoded = time.monotonic(), self._encoded(state)
-        stored = {
-            "format": FORMAT,
-            "version": VERSION,
-            "problem": self._fingerprint,
-            "checksum": _digest(encoded),
-            "state": encoded,
-        }
-        draft = Path(f"{self._path}.{os.getpid()}.tmp")
+        stored = {"checksum": _digest(encoded), "state": encoded}
+        if self._sequel:
+            self._file.setdefault("sequels", {})[self._fingerprint] = stored
+        else:
+            self._file.update(problem=self._fingerprint, **stored)
+        target = os.path.realpath(self._path)  # A symbolic link stays one.
+        draft = Path(f"{target}.{os.getpid()}.tmp")
         try:
             with draft.open("w", encoding="ascii") as stream:
-                stream.write(json.dumps(stored, separators=(",", ":")))
+                stream.write(json.dumps(self._file, separators=(",", ":")))
                 stream.flush()
                 os.fsync(stream.fileno())
-            draft.replace(self._path)
+            draft.replace(target)
         except OSError as error:
             raise BeeError(f"cannot write {self._path}: {error.strerror}") from None
         finally:
@@ -105,7 +118,7 @@ class Checkpoint:
             sorted(self._rank[variable] for variable in model.outputs),
             None if model.objective is None else [self._rank[model.objective], model.maximize],
             options.solutions == 1 if model.objective is None else options.all_optimal,
-            options.int_limit,
+            options.int_limit or FIRST_LIMIT,
         ]
 
     def _constraint(self, constraint: Constraint) -> str:
@@ -123,7 +136,7 @@ class Checkpoint:
         return {
             "stage": state.stage.value,
             "assumed": None if state.assumed is None else rows(state.assumed),
-            "open": [[rows(cube.bounds), cube.floor, cube.slices] for cube in state.open.values()],
+            "open": [[rows(cube.bounds), cube.floor, cube.budget] for cube in state.open.values()],
             "closed": [rows(bounds) for bounds in state.closed],
             "pruned": state.pruned,
             "refuted": state.refuted,
@@ -135,6 +148,8 @@ class Checkpoint:
             return {self._order[rank]: (low, high) for rank, low, high in rows}
 
         ranks = [self._rank[variable] for variable in range(len(self._order))]
+        if stored["stage"] == _SEARCHED:
+            stored = {**stored, "stage": Stage.SEARCH, "open": []}
         return State(
             Stage(stored["stage"]),
             None if stored["assumed"] is None else bounds(stored["assumed"]),

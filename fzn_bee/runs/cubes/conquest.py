@@ -1,23 +1,29 @@
-"""Hands the open cubes to a pool, and draws the conclusions from what comes back."""
+"""The "conquer" of cube and conquer: hands open cubes to a pool, and merges what comes back."""
 
 import time
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Generator, Hashable, Iterator, Sequence
 from functools import partial
 from itertools import count
 from typing import Any
 
-from fzn_bee.compiler.unbounded import ENORMOUS, inner_half
 from fzn_bee.model.options import Options
+from fzn_bee.model.ranges import has_unbounded
 from fzn_bee.model.records import INFINITY, Model, Restrictions
-from fzn_bee.processes.jobs import Failed, Returned
+from fzn_bee.processes.jobs import Failed, LostError, Returned
+from fzn_bee.runs.costs import Costs
 from fzn_bee.runs.cubes import work
 from fzn_bee.runs.cubes.checkpoint import Checkpoint
-from fzn_bee.runs.cubes.cube import Cube, Outcome, Question, both, sign_of
+from fzn_bee.runs.cubes.cube import Cube, Outcome, Question, both
 from fzn_bee.runs.cubes.pool import Pool
 from fzn_bee.runs.cubes.state import Stage, State
-from fzn_bee.search import ranges
-from fzn_bee.search.events import Bound, Caution, Event, Phase, Solution, Statistics, Status
+from fzn_bee.runs.totals import Totals, are_counters
+from fzn_bee.search.events import Bound, Caution, Event, Phase, Ranges, Solution, Statistics, Status
+
+RETRIES = 3
+"""How often a job whose process died runs again. One that always dies needs too much memory."""
+_SURVEY = -1
+"""Stands for the job that finds the assumed ranges, among the cubes' numbers."""
 
 
 class _OutOfTimeError(Exception):
@@ -27,20 +33,21 @@ class _OutOfTimeError(Exception):
 class Conquest:
     """One run. It claims a final status only when no cube is open."""
 
-    def __init__(self, model: Model, options: Options) -> None:
-        self._model, self._options, self._sign = model, options, sign_of(model)
+    def __init__(self, model: Model, options: Options, sequel: bool = False) -> None:
+        self._model, self._options, self._costs = model, options, Costs(model)
         limit = options.time_limit
         self._deadline = None if limit is None else time.monotonic() + limit
         path = options.checkpoint
-        self._checkpoint = None if path is None else Checkpoint(path, model, options)
+        self._checkpoint = None if path is None else Checkpoint(path, model, options, sequel)
         self._state = self._checkpoint.load() if self._checkpoint else State()
         self._numbers = count(len(self._state.open))
         self._waiting: deque[int] = deque()
         self._running: dict[Hashable, int] = {}
         self._seen: set[tuple[int, ...]] = set()
         """The outputs of the solutions reported, since a cube may be searched more than once."""
-        self._best, self._bound = INFINITY, -INFINITY
-        self._trusted = self._sized = self._unsaved = False
+        self._totals = Totals()
+        self._deaths = Counter[int]()
+        self._sized = self._unsaved = False
         self._cautions: set[Caution] = set()
         self.status = Status.UNKNOWN
         self.save()
@@ -54,6 +61,8 @@ class Conquest:
     def recall(self) -> Iterator[Event]:
         """What earlier runs found, so that this one's output stands alone."""
         yield Statistics(self._state.statistics())
+        if self._state.assumed:
+            yield Ranges(self._state.assumed)
         for values in self._state.solutions:
             if not self._enough():
                 yield self._reported(values, "checkpoint")
@@ -63,62 +72,43 @@ class Conquest:
         try:
             if self._state.assumed is None:
                 self._state.assumed = yield from self._survey(pool)
-            if self._state.assumed:
-                yield from ranges.assumption(self._model, self._state.assumed)
+                if self._state.assumed:
+                    yield Ranges(self._state.assumed)
             yield from self._stages(pool)
         except _OutOfTimeError:
             return
 
     def _survey(self, pool: Pool) -> Generator[Event, None, Restrictions]:
         """Assume ranges once for all cubes, or each new bound would move them further out."""
-        domains = (variable.domain for variable in self._model.variables if variable.domain)
-        if all(domain[0][0] >= -ENORMOUS and domain[-1][1] <= ENORMOUS for domain in domains):
+        if not has_unbounded(self._model):
             return {}
-        pool.start(partial(work.assumed_ranges, self._options))
+        job = partial(work.assumed_ranges, self._options)
+        pool.start(job)
         while True:
             for _, message in self._messages(pool):
                 if isinstance(message, Returned):
                     return dict(message.value)
-                yield message
+                if isinstance(message, Failed):
+                    yield from self._retry(_SURVEY, message)
+                    pool.start(job)
+                else:
+                    yield message
 
     def _stages(self, pool: Pool) -> Iterator[Event]:
-        model, options, state = self._model, self._options, self._state
-        assumed = state.assumed or {}
+        options, state = self._options, self._state
+        assumed, optimising = state.assumed or {}, self._model.objective is not None
         if state.stage is Stage.SEARCH:
-            improving = model.objective is not None
-            # Any one solution will do, so each cube may be left to try small values first.
-            within = assumed if improving or options.solutions != 1 else {}
-            yield from self._conquer(pool, Question(options, within, improving))
+            yield from self._conquer(pool, Question(options, assumed, optimising))
             if state.open or self._enough():
                 return
-        if not self._seen or model.objective is None:
+        if self._seen and optimising and options.all_optimal:
+            if state.stage is not Stage.TIES:
+                state.open, state.stage = {next(self._numbers): Cube({})}, Stage.TIES
+            listing = options._replace(solutions=None, all_optimal=False)
+            tied = both(assumed, self._costs.tied())
+            yield from self._conquer(pool, Question(listing, tied, improving=False))
+        if not state.open:
             self.status = Status.COMPLETE if self._seen else Status.UNSATISFIABLE
-            return
-        optimal = {model.objective: (self._sign * self._best,) * 2}
-        inner = {variable: inner_half(*ends) for variable, ends in assumed.items()}
-        best = state.solutions[0]
-        outside = [v for v, (low, high) in inner.items() if not low <= best[v] <= high]
-        if outside and state.stage <= Stage.TRUST:
-            yield from self._again(pool, Stage.TRUST, both(inner, optimal), 1)
-            if not self._trusted:
-                yield from ranges.suspicion(model, outside[0])
-                return
-            pool.stop()
-        if options.all_optimal:
-            yield from self._again(pool, Stage.TIES, both(assumed, optimal), None)
-            if state.open:
-                return
-        self.status = Status.COMPLETE
-
-    def _again(
-        self, pool: Pool, stage: Stage, within: Restrictions, solutions: int | None
-    ) -> Iterator[Event]:
-        """Go through a later stage, in which the objective is fixed."""
-        if self._state.stage is not stage:
-            self._state.open = {next(self._numbers): Cube({})}
-            self._state.stage = stage
-        options = self._options._replace(solutions=solutions, all_optimal=False)
-        yield from self._conquer(pool, Question(options, within, improving=False))
 
     def _conquer(self, pool: Pool, question: Question) -> Iterator[Event]:
         """Work until every cube has had its turn, oldest first, or there are enough solutions."""
@@ -142,7 +132,7 @@ class Conquest:
         if question.improving:
             options = options._replace(all_optimal=False, solutions=1)
         cube, asked = self._state.open[number], question._replace(options=options)
-        self._running[pool.start(partial(work.settle, asked, cube, self._best))] = number
+        self._running[pool.start(partial(work.settle, asked, cube, self._costs.best))] = number
 
     def _time_left(self) -> float | None:
         if self._deadline is None:
@@ -154,36 +144,51 @@ class Conquest:
     def _messages(self, pool: Pool) -> Iterator[tuple[Hashable, Any]]:
         self._time_left()
         for handle, message in pool.messages():
-            if isinstance(message, Failed):
-                raise message.error
             yield handle, message
             self._time_left()
 
     def _enough(self) -> bool:
-        if self._model.objective is None:
-            return len(self._seen) == self._options.solutions
-        return self._state.stage is Stage.TRUST and self._trusted
+        return self._model.objective is None and len(self._seen) == self._options.solutions
 
-    def _handle(self, pool: Pool, handle: Hashable, message: Event | Returned) -> Iterator[Event]:
+    def _retry(self, number: int, failure: Failed) -> Iterator[Event]:
+        """Warn that a job is to run again, or raise if that is of no use."""
+        self._deaths[number] += 1
+        if not isinstance(failure.error, LostError) or self._deaths[number] > RETRIES:
+            raise failure.error
+        yield from self._once(Caution(f"{failure.error}; its cube runs again"))
+
+    def _once(self, caution: Caution) -> Iterator[Event]:
+        if caution not in self._cautions:
+            self._cautions.add(caution)
+            yield caution
+
+    def _handle(self, pool: Pool, handle: Hashable, message: object) -> Iterator[Event]:
         cubes, number = self._state.open, self._running[handle]
         match message:
             case Solution():
                 yield from self._solution(pool, message)
             case Bound(value):
-                floor = max(cubes[number].floor, self._sign * value)
+                floor = max(cubes[number].floor, self._costs.sign * value)
                 cubes[number] = cubes[number]._replace(floor=floor)
                 yield from self._new_bound()
             case Returned(outcome):
                 del self._running[handle]
+                self._totals.end(handle)
                 self._settled(number, outcome)
                 yield Statistics(self._state.statistics())
                 yield from self._new_bound()
+            case Failed():
+                yield from self._retry(number, message)
+                del self._running[handle]
+                self._totals.end(handle)
+                self._waiting.append(number)
+            case Statistics() if are_counters(message):
+                yield self._totals.including(handle, message)
             case Statistics({"satVariables": size}) if size and not self._sized:
                 self._sized = True
                 yield message
-            case Caution() if not self._state.assumed and message not in self._cautions:
-                self._cautions.add(message)
-                yield message
+            case Caution():
+                yield from self._once(message)
 
     def _settled(self, number: int, outcome: Outcome) -> None:
         """The parts go in before their whole goes out, since a signal may come at any point."""
@@ -201,15 +206,12 @@ class Conquest:
 
     def _solution(self, pool: Pool, solution: Solution) -> Iterator[Event]:
         state, values = self._state, solution.values
-        if state.stage is Stage.TRUST:
-            self._trusted = True
-            return
         if solution.objective is not None:
-            if self._sign * solution.objective >= self._best:
+            if not self._costs.improve(self._costs.sign * solution.objective):
                 return
             state.solutions = [values]
             self._seen.clear()
-            pool.share(self._sign * solution.objective)
+            pool.share(self._costs.best)
         elif self._shown(values) in self._seen:
             return
         elif self._checkpoint:
@@ -225,14 +227,12 @@ class Conquest:
         self._seen.add(self._shown(values))
         if self._model.objective is None:
             return Solution(values, None, strategy)
-        self._best = self._sign * values[self._model.objective]
+        self._costs.improve(self._costs.sign * values[self._model.objective])
         return Solution(values, values[self._model.objective], strategy)
 
     def _new_bound(self) -> Iterator[Event]:
         state = self._state
-        if self._model.objective is None or state.assumed or state.stage is not Stage.SEARCH:
-            return
-        bound = min([self._best, *(cube.floor for cube in state.open.values())])
-        if self._bound < bound < INFINITY:
-            self._bound = bound
-            yield Bound(self._sign * bound)
+        if self._model.objective is not None and state.stage is Stage.SEARCH:
+            floor = min((cube.floor for cube in state.open.values()), default=INFINITY)
+            if self._costs.raise_bound(floor):
+                yield Bound(self._costs.sign * self._costs.bound)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from fzn_bee.model.options import Options
-from fzn_bee.model.records import INFINITY, Model, Restrictions
+from fzn_bee.model.records import INFINITY, Restrictions
 
 
 class Cube(NamedTuple):
@@ -12,8 +12,8 @@ class Cube(NamedTuple):
     bounds: Restrictions
     floor: int = -INFINITY
     """No solution in it costs less, unless it is no better than one already found."""
-    slices: int | None = None
-    """Its budget, in slices of search that find nothing. None: split it without searching."""
+    budget: int | None = None
+    """How many turns of search may find nothing before it is split. None: split it at once."""
 
 
 class Question(NamedTuple):
@@ -36,11 +36,6 @@ class Outcome(NamedTuple):
     """Of processor time."""
 
 
-def sign_of(model: Model) -> int:
-    """The factor between objective and cost."""
-    return -1 if model.maximize else 1
-
-
 def both(first: Restrictions, second: Restrictions) -> Restrictions:
     """The restrictions that hold when both of these do."""
     joint = dict(first)
@@ -48,10 +43,3 @@ def both(first: Restrictions, second: Restrictions) -> Restrictions:
         known_low, known_high = joint.get(variable, (low, high))
         joint[variable] = max(low, known_low), min(high, known_high)
     return joint
-
-
-def cheaper_than(model: Model, cost: int) -> Restrictions:
-    """The restriction to solutions that cost less."""
-    if model.objective is None or cost >= INFINITY:
-        return {}
-    return {model.objective: (1 - cost, INFINITY) if model.maximize else (-INFINITY, cost - 1)}

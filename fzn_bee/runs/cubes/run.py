@@ -15,7 +15,7 @@ from fzn_bee.runs.cubes.pool import LocalPool, Pool
 from fzn_bee.search.events import Caution, Event, Finished, Status
 
 CUBES = 64
-"""When no number is given."""
+"""When no number is given: enough to keep a few workers busy to the end, and quick to make."""
 NAMED_CUBES = 1024
 """The same for named variables: enough to fix a few of them outright."""
 
@@ -39,12 +39,13 @@ def solve_in_cubes(
     model: Model,
     options: Options,
     opener: Callable[[Model, Options], AbstractContextManager[Pool]] = open_pool,
+    sequel: bool = False,
 ) -> Generator[Event, None, None]:
-    """As `supervisor.solve`."""
+    """As `portfolio.solve`, within any ranges that it announces. See `Checkpoint` for `sequel`."""
     if options.split:
         model = model._replace(split=_named(model, options.split))
     options = options._replace(cubes=options.cubes or (NAMED_CUBES if model.split else CUBES))
-    conquest = Conquest(model, options)
+    conquest = Conquest(model, options, sequel)
     try:
         yield from conquest.recall()
         with opener(model, options) as pool:

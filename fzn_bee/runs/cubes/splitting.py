@@ -1,4 +1,8 @@
-"""Cuts a cube into smaller ones that share no solution and lose none."""
+"""Cuts a cube into smaller ones that share no solution and lose none.
+
+Variables are chosen by lookahead: each candidate is fixed, and scored by how much simplification
+then settles. Only a few are tried, since each trial simplifies the whole model.
+"""
 
 from collections.abc import Iterable
 from itertools import pairwise

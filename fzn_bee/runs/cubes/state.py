@@ -13,8 +13,6 @@ class Stage(IntEnum):
 
     SEARCH = 0
     """For the solutions, or the best one."""
-    TRUST = 1
-    """For an optimal solution in the inner half of the assumed ranges."""
     TIES = 2
     """For the other optimal solutions."""
 

@@ -13,6 +13,7 @@ from fzn_bee.compiler.pipeline import compile_model
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.options import Options
 from fzn_bee.model.origins import instance_of, statements
+from fzn_bee.model.ranges import widest
 from fzn_bee.model.records import Constraint, Model
 from fzn_bee.model.signatures import scope
 from fzn_bee.sat.engines import Cadical
@@ -40,7 +41,7 @@ class _Shrinker:
 
     def __init__(self, model: Model, options: Options, blame_constraints: bool, link: Link) -> None:
         self._model, self._link, self._blame_constraints = model, link, blame_constraints
-        self._options = options._replace(solutions=1, all_optimal=False, simplify="rules")
+        self._options = widest(options)._replace(solutions=1, all_optimal=False, simplify="rules")
         self._constraints = list(model.constraints)
         """The model's, and then one for each assumption."""
         self._assumptions: dict[int, int] = {}

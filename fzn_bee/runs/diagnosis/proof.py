@@ -10,6 +10,7 @@ from fzn_bee.compiler.pipeline import compile_model
 from fzn_bee.core.literals import FALSE
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.options import Options
+from fzn_bee.model.ranges import widest
 from fzn_bee.model.records import Model
 from fzn_bee.processes.jobs import InternalError
 from fzn_bee.runs import dimacs
@@ -21,7 +22,7 @@ from fzn_bee.search.plain import SLICE
 
 def prove(model: Model, options: Options, optimum: int | None, path: str, link: Link) -> bool:
     """Write the refutation to `path`, and its formula beside it. Returns True when done."""
-    options = options._replace(solutions=1, all_optimal=False, time_limit=None)
+    options = widest(options)._replace(solutions=1, all_optimal=False, time_limit=None)
     question = _question(model, options, optimum)
     if question is None and options.simplify != "none":
         with suppress(TooLargeError):

@@ -25,7 +25,6 @@ class Incumbent:
         """No solution costs less."""
         self.improvements = 0
         """How many times this worker has found a best solution."""
-        self.reports_bounds = True
         self._checker = Checker(model)
         self._size = len(model.variables) + len(model.constraints)
         self._unreported: str | None = None
@@ -73,7 +72,7 @@ class Incumbent:
         if self._unreported is not None and self.best is not None:
             self.report(self.best, self._unreported)
             self._unreported = None
-        if self.reports_bounds and self._reported_lower < self.lower < INFINITY:
+        if self.model.objective is not None and self._reported_lower < self.lower < INFINITY:
             self._reported_lower = self.lower
             self.link.emit(Bound(self.sign * self.lower))
 
