@@ -63,7 +63,7 @@ def run(
         with Watch(report.interrupt, report.progress.refresh) as watch:
             deadline = watch.deadline = arguments.time_limit and started + arguments.time_limit
             model, writer = load()
-            watch.deadline = None  # From here the search keeps the time.
+            watch.hand_over()
             report.begin(model, writer)
             gc.freeze()
             gc.enable()
