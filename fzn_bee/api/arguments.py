@@ -96,11 +96,21 @@ def items(kind: str, value: Any, *, flat: bool = True) -> Iterable[Any]:
 
 def conditions(builder: Builder, value: Any) -> list[Operand]:
     """One constraint, or all those in nested lists, in order."""
-    if isinstance(value, BoolExpr) or as_operand(value) is not None:
-        return [operand(builder, "b", value)]
-    if isinstance(value, str) or not isinstance(value, Iterable):
-        raise _mismatch("b", value)
-    return [each for item in items("B", value) for each in conditions(builder, item)]
+    if not isinstance(value, list | tuple):
+        if (
+            as_operand(value) is not None
+            or isinstance(value, str)
+            or not isinstance(value, Iterable)
+        ):
+            return [operand(builder, "b", value)]
+        value = items("B", value)
+    found: list[Operand] = []
+    for item in value:
+        if isinstance(item, BoolExpr) and item.builder is builder.origin:
+            found.append(item)
+        else:
+            found += conditions(builder, item)
+    return found
 
 
 def objectives(builder: Builder, value: Any) -> list[Operand]:

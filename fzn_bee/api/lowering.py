@@ -346,6 +346,8 @@ def _joined(node: IntExpr) -> Sequence[Operand]:
     """An expression's parts, where those of `a | b | c` are all three."""
     if not isinstance(node, Condition) or node.name not in ("and", "or"):
         return parts(node)
+    if Condition not in map(type, node.operands):
+        return node.operands
     found, seen, stack = [], set(), list(node.operands)
     while stack:
         part = stack.pop()

@@ -7,6 +7,7 @@ ours. Nothing is simplified across the two, so what an engine has learnt stays t
 """
 
 from collections.abc import Sequence
+from operator import neg
 
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.compiler.objective import Goal, Objective
@@ -53,7 +54,10 @@ class OpenFormula(Formula):
         p, others = self.problem, []
         changes = p.changes
         for constraint in additions.constraints:
-            if constraint.name in _DIRECT:
+            if constraint.name == "bool_clause":  # The commonest, so spared a template.
+                true, false = (map(self._literal, side) for side in constraint.args)
+                self.encoder.add(*true, *map(neg, false))
+            elif constraint.name in _DIRECT:
                 builtins.post(p, renumbered(constraint, self._slots.__getitem__))
             else:
                 others.append(constraint)
@@ -68,8 +72,7 @@ class OpenFormula(Formula):
 
     def assuming(self, literal: int) -> int:
         """The formula's literal for one of a question's assumptions."""
-        own = self.problem.literal(self._slots[max(literal, ~literal)])
-        number = self.encoder.literal(own if literal >= 0 else -own)
+        number = self._literal(literal) if literal >= 0 else -self._literal(~literal)
         self.encoder.flush()
         return number
 
@@ -87,6 +90,9 @@ class OpenFormula(Formula):
             goal = Goal(total, terms, constant, frozenset(), terms, constant)
             self._objectives[cost] = Objective(self.encoder, goal)
         return self._objectives[cost]
+
+    def _literal(self, variable: int) -> int:
+        return self.encoder.literal(self._slots[variable] + FIRST)
 
     def _integer(self, variable: int) -> Int:
         return self.problem.integer(self._slots[variable])

@@ -57,8 +57,8 @@ class _Solver:
                 self._checker.extend(additions)
                 self._news = [Statistics(self._formula.statistics())]
                 with suppress(_WithdrawnError):
-                    self._news.append(Finished(self._answer(question)))
-                    self._report()
+                    status = self._answer(question)
+                    self._link.emit((self._number, [*self._news, Finished(status)]))
 
     def _answer(self, question: Question) -> Status:
         if self._formula.refuted:
@@ -136,13 +136,17 @@ class _Solver:
     def _blame(self, assumed: list[int], minimal: bool) -> None:
         """Report a core. To make it minimal, try without each of its members in turn."""
         positions = {literal: at for at, literal in reversed(list(enumerate(assumed)))}
-        core = self._engine.core()
-        self._news.append(Core(sorted(positions[literal] for literal in set(core))))
+
+        def last_core() -> list[int]:
+            found = sorted({positions[literal] for literal in self._engine.core()})
+            self._news.append(Core(found))
+            return [assumed[at] for at in found]
+
+        core = last_core()
         for candidate in tuple(core) if minimal else ():
             self._report()
             if candidate in core and not self._decide([x for x in core if x != candidate]):
-                core = self._engine.core()
-                self._news.append(Core(sorted(positions[literal] for literal in set(core))))
+                core = last_core()
 
 
 class _GrowingChecker:
