@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from fzn_bee.api.arguments import suggestion
 from fzn_bee.api.expressions import Handle
-from fzn_bee.model.options import TECHNIQUES, Options
+from fzn_bee.model.options import MOST_WORKERS, TECHNIQUES, Options
 
 _SET_BY_METHOD = ("solutions", "all_optimal", "counting")
 _OF_SESSIONS = (
@@ -18,8 +18,6 @@ _LEAST = {
     **dict.fromkeys(("time_limit", "seed", "gap", "absolute_gap"), 0),
     **dict.fromkeys(("workers", "int_limit", "max_clauses", "cubes", "stop_after"), 1),
 }
-MOST_WORKERS = 256
-"""As for `-p`: each holds its own formula, so more is surely a slip."""
 _FOR_EVER = 1e9
 """Seconds: some thirty years. A longer limit, such as infinity, is none."""
 _TYPES = get_type_hints(Options)
