@@ -379,7 +379,8 @@ def _identical(first: object, second: object) -> bool:
     while pairs:
         first, second = pairs.pop()
         if first is not second:
-            if _label(first) != _label(second):
+            alike = isinstance(first, IntExpr) == isinstance(second, IntExpr)
+            if not alike or _label(first) != _label(second):
                 return False
             pairs += zip(parts(first), parts(second), strict=True)
     return True

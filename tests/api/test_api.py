@@ -6,6 +6,7 @@ import runpy
 from itertools import combinations, islice
 from pathlib import Path
 
+import numpy as np
 import pytest
 from pysat.solvers import Solver
 
@@ -158,6 +159,6 @@ def test_as_a_truth_value_an_equation_is_identity(model):
     stranger, twice_negated = Model().new_int(1, 6), ~-b
     assert x == x and x != y and x != 3 and x != stranger and b != ~b and b == twice_negated
     assert not (x == y or x == 3 or x == 1.5 or x == "x0" or x != x)
-    assert x in [0, None, stranger, y, x] and x not in [0, 2**80, y, b]
+    assert x in [0, None, stranger, y, x] and x not in [0, 2**80, np.float64(1), y, b]
     assert {0: "zero", stranger: "stranger", x: "x", ~b: "not b"}[x] == "x"
     assert {b: 1, ~b: 2}[-b] == 2
