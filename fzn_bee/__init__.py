@@ -7,25 +7,27 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from fzn_bee.api.arrays import Array as Array
-    from fzn_bee.api.expressions import Bool, Int
-    from fzn_bee.api.expressions import BoolExpr as BoolExpr
-    from fzn_bee.api.expressions import IntExpr as IntExpr
+    from fzn_bee.api.arrays import Array
+    from fzn_bee.api.expressions import Bool, BoolExpr, Int, IntExpr
     from fzn_bee.api.model import Model
     from fzn_bee.api.results import Cnf, Result, Solution
-    from fzn_bee.api.session import Session as Session
+    from fzn_bee.api.session import Session
     from fzn_bee.cli.registration import minizinc_solver
     from fzn_bee.model.errors import BeeError
     from fzn_bee.search.events import Status
 
 __version__ = "0.1.0"
 __all__ = [
+    "Array",
     "BeeError",
     "Bool",
+    "BoolExpr",
     "Cnf",
     "Int",
+    "IntExpr",
     "Model",
     "Result",
+    "Session",
     "Solution",
     "Status",
     "minizinc_solver",

@@ -13,8 +13,8 @@ ROOT = Path(__file__).parents[1]
 
 def test_the_exports():
     assert fzn_bee.__all__ == [
-        *("BeeError", "Bool", "Cnf", "Int", "Model", "Result", "Solution", "Status"),
-        "minizinc_solver",
+        *("Array", "BeeError", "Bool", "BoolExpr", "Cnf", "Int", "IntExpr", "Model", "Result"),
+        *("Session", "Solution", "Status", "minizinc_solver"),
     ]
     assert [getattr(fzn_bee, name).__name__ for name in fzn_bee.__all__] == fzn_bee.__all__
 

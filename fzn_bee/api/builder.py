@@ -3,9 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
-from fzn_bee.api.expressions import Bool as Bool
 from fzn_bee.api.expressions import Handle, IntExpr
-from fzn_bee.api.expressions import Int as Int
 from fzn_bee.model.records import BOOLEAN, Constraint, Domain, Model, Variable, interval
 from fzn_bee.runs.incremental.messages import renumbered
 

@@ -36,7 +36,7 @@ def conflict_lines(model: Model, conflict: Conflict, core: str, names: Names) ->
 
 
 def _is_free(model: Model, variable: int) -> bool:
-    _, domain, boolean, _ = model.variables[variable]
+    domain, boolean = model.variables[variable][1:3]
     return domain == (BOOLEAN if boolean else UNBOUNDED)
 
 

@@ -3,7 +3,7 @@
 import argparse
 import sys
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Protocol
 
 from fzn_bee.cli.progress import READING, Progress, tell
@@ -51,6 +51,7 @@ class Report:
         self._started = self._compiled = started
         self._with_statistics: bool = arguments.statistics
         self._each: bool = arguments.all or arguments.intermediate
+        self._verbose: bool = arguments.verbose
         self._ties: bool = arguments.all_optimal
         self._counting: bool = arguments.counting
         self._rank: tuple[int | None, list[int]] | None = None
@@ -83,6 +84,8 @@ class Report:
                 self.progress.bound = self._values["objectiveBound"] = self._unscaled(event.value)
             case Phase():
                 self.progress.phase = event.name
+                if event.name in ("searching", "improving"):
+                    self._start_search()
             case Statistics():
                 self._statistics(event.values)
             case Caution():
@@ -113,6 +116,7 @@ class Report:
             self.progress.phase = status.value
         self.progress.close()
         if self._writer:
+            self._tell(self._strategies() if self._verbose else ())
             self._release()
             self._print_conflict(self._writer)
             if self._counting:
@@ -139,7 +143,7 @@ class Report:
             self._release()
             return
         self.progress.objective = self._values["objective"] = self._unscaled(solution.objective)
-        self.progress.refresh(at_once=True)
+        self.progress.refresh(at_once=not solution.more)
         if self._each or tied:
             names = ("objective", "objectiveBound", "strategy")
             found = {name: self._values[name] for name in names if name in self._values}
@@ -158,9 +162,22 @@ class Report:
             self.progress.cubes = f"cubes {values['cubesClosed']} of {values['cubes']} closed"
         if "satClauses" in values and "initTime" not in self._values:
             self.progress.phase = "searching"
+            self._start_search()
+
+    def _start_search(self) -> None:
+        if "initTime" not in self._values:
             self._compiled = time.monotonic()
             self._values["initTime"] = round(self._compiled - self._started, 3)
             self._print_statistics(self._values)
+
+    def _strategies(self) -> Iterator[str]:
+        """A line on what each strategy cost and gave."""
+        values = self._values
+        for name in (key.removesuffix("Rounds") for key in values if key.endswith("Rounds")):
+            yield (
+                f"{name}: {values[f'{name}Time']:.1f} s, {values[f'{name}Rounds']} rounds, "
+                f"{values[f'{name}Improvements']} improvements"
+            )
 
     def _timing(self) -> Values:
         compiled = "initTime" in self._values
@@ -169,7 +186,7 @@ class Report:
     def _release(self) -> None:
         if self._held and self._writer:
             solution, self._held = self._held, None
-            self._print(self._writer.solution(solution))
+            self._print(self._writer.solution(solution), flush=not solution.more)
 
     def _print_explanation(self, explanation: Explanation) -> None:
         from fzn_bee.cli.explanation import explanation_lines

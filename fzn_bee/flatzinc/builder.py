@@ -93,7 +93,8 @@ class Builder:
         elif declared.variable and declared.length is None:
             domain = BOOLEAN if kind == "b" else declared.domain
             introduced = "var_is_introduced" in annotations
-            held = self.symbols.add(Variable(name, domain, kind == "b", introduced))
+            path = self.origin(annotations)[2]
+            held = self.symbols.add(Variable(name, domain, kind == "b", introduced, path))
         else:
             raise InputError(f"{excerpt(name)} is declared without a value")
         self.bind(declared, name, annotations, held)

@@ -101,8 +101,10 @@ class Scanner:
                     domain, boolean, table = types[declared]
                     if name not in names:
                         names[name] = table[name] = index = len(variables)
-                        variables.append(record(Variable, (name, domain, boolean, ending[0])))
-                        if ending[1]:
+                        introduced, path, shown = ending
+                        declaration = name, domain, boolean, introduced, path
+                        variables.append(record(Variable, declaration))
+                        if shown:
                             builder.outputs.append(Output(name, (index,), None))
                         continue
                 self._other(line, number)
@@ -179,15 +181,15 @@ class Scanner:
             return BOOLEAN, True, self._arguments["b"]
         return domain, False, self._arguments["i"]
 
-    def _variable_ending(self, ending: str) -> tuple[bool, bool] | None:
-        """Whether a new variable is introduced and is output; None if there is more to it."""
+    def _variable_ending(self, ending: str) -> tuple[bool, str, bool] | None:
+        """Whether a variable is introduced, its path, and whether it is output; None for more."""
         try:
             notes = _annotations(ending[:-1])
         except _Declined:
             return None
         if not ending.endswith(";") or "output_array" in ending or notes.count("output_var") > 1:
             return None
-        return "var_is_introduced" in notes, "output_var" in notes
+        return "var_is_introduced" in notes, self._builder.origin(notes)[2], "output_var" in notes
 
 
 def _type(text: str) -> Type:

@@ -51,6 +51,8 @@ class Variable(NamedTuple):
     boolean: bool = False
     introduced: bool = False
     """Made by flattening or by a front end, rather than declared by the modeller."""
+    path: str = ""
+    """Its place in the MiniZinc source, as MiniZinc's `mzn_path` annotation has it."""
 
 
 class Constraint(NamedTuple):

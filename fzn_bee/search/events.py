@@ -27,6 +27,8 @@ class Solution(NamedTuple):
     values: Sequence[int]
     objective: int | None
     strategy: str
+    more: bool = False
+    """Whether another solution follows at once, so that this one may wait in a buffer."""
 
 
 class Bound(NamedTuple):

@@ -69,7 +69,7 @@ def _set(domain: Domain) -> str:
 
 
 def _term(model: Model, index: int) -> str | int:
-    name, domain, boolean, _ = model.variables[index]
+    name, domain, boolean = model.variables[index][:3]
     return name or (bool(domain[0][0]) if boolean else domain[0][0])
 
 
