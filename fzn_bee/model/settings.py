@@ -261,6 +261,51 @@ class Shrinking(NamedTuple):
     """And further apart by this share of the time so far, so that a long run has few."""
 
 
+class Listing(NamedTuple):
+    """Listing, counting and fixed search. Work is counted in NumPy's operations on one number."""
+
+    quick_conflicts: int = 10_000
+    """MiniSat takes questions up to this budget, since it answers easy ones in half the time."""
+    budgets: tuple[int, ...] = (1000, 2000, 7000)
+    """The first tries at a question that must be settled. No solution waits for more than one."""
+    slice: int = 20_000
+    """The later tries, and the conflicts between looks at the link."""
+    blocks: int = 256
+    """A region narrows when it has this many blocking clauses. That costs one refutation."""
+    stale_blocks: int = 3000
+    """Engines are renewed once they hold this many needless clauses, which slow propagation."""
+    stale_share: float = 0.1
+    """On a large formula, not before those are this share of it: loading takes time."""
+    first_budget: int = 500
+    """Conflicts for fixed search's question about a branch, doubled when one goes unanswered."""
+    conflicts_a_node: int = 50
+    """Unanswered questions may waste this many for each node: about the node's own time."""
+    nodes_a_pause: int = 200
+    """Between chances to report the solutions that wait."""
+    wide: int = 32
+    """With more values than this, a variable's refuted ends are cut off in growing strides."""
+    trial_solutions: int = 300
+    """After this many, backtracking is considered. A shorter listing never loads NumPy."""
+    trial_conflicts: int = 2000
+    """Or after this many conflicts, which take about as long."""
+    free_work: float = 2e8
+    """Backtracking takes over anyway if it needs no more than this: a third of a second."""
+    solution_work: int = 50_000
+    """What one solution from a SAT engine costs, at the least."""
+    conflict_work: int = 10_000
+    """What each of its conflicts adds."""
+    most_work: float = 1e12
+    """In a larger tree, solutions may lie too far apart for an average to say anything."""
+    branches: int = 8192
+    """Columns in a table: enough to hide the cost of a NumPy call, and few enough for the cache."""
+    held_values: int = 1 << 23
+    """Tables are narrower where those of all the levels would hold more numbers than this."""
+    masked_width: int = 64
+    """With at most so many values, excluded ones are struck from a mask and never generated."""
+    sample: int = 400
+    """Branches that the estimate follows at each level: a few milliseconds in all."""
+
+
 class Settings(NamedTuple):
     """All of them."""
 
@@ -275,3 +320,4 @@ class Settings(NamedTuple):
     neighbourhoods: Neighbourhoods = Neighbourhoods()
     recompiling: Recompiling = Recompiling()
     shrinking: Shrinking = Shrinking()
+    listing: Listing = Listing()

@@ -3,12 +3,10 @@
 from fzn_bee.compiler.request import Prepared, Request
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model, Restrictions
-from fzn_bee.search import plain
 from fzn_bee.search.events import Link, Phase, Ranges, Refuted, Statistics, Status
 from fzn_bee.search.scheduling.scheduler import Scheduler
 from fzn_bee.search.state.compilation import Compilation
 from fzn_bee.search.state.context import Context
-from fzn_bee.search.state.oracle import chosen_engine
 from fzn_bee.search.strategies.encoding import encode
 from fzn_bee.search.strategies.table import strategies
 
@@ -21,6 +19,10 @@ def run(
     restrictions: Restrictions | None = None,
 ) -> Status:
     """Search within the restrictions, as the portfolio's member `rank`."""
+    if options.search == "fixed" and model.search:
+        from fzn_bee.search.listing.entry import search_in_order
+
+        return search_in_order(model, options, link, restrictions or {})
     context = Context(model, options, link, rank)
     if not begin(context, Request(model, options, restrictions or {})):
         return Status.UNSATISFIABLE
@@ -75,6 +77,7 @@ def _conclude(context: Context) -> Status:
         limit = None
     if limit == 1:
         return Status.SATISFIED
-    formula = compilation.formula
-    complete = plain.list_others(formula, chosen_engine(formula, options), incumbent, limit)
+    from fzn_bee.search.listing.entry import list_others
+
+    complete = list_others(compilation.formula, context.link, incumbent.best, limit)
     return Status.COMPLETE if complete else Status.SATISFIED

@@ -1,0 +1,1 @@
+"""Listing and counting solutions, and search in the order of the annotation."""

@@ -1,0 +1,145 @@
+"""The values that unit propagation leaves to the model's variables at a node of the search.
+
+Propagation has an engine of its own, which never solves and so never learns. The domains are then
+those of the constraints' encodings, and do not depend on the search so far.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from fzn_bee.compiler.formula import Formula
+from fzn_bee.core.integers import Int, intersect
+from fzn_bee.sat.engines import Minisat
+
+Edges = list[int]
+"""A root's domain, as `Int.edges`."""
+
+
+class Remaining:
+    """The values left to a variable, which is a view of a root."""
+
+    __slots__ = ("_offset", "_ranges", "_step", "hi", "lo", "size")
+
+    def __init__(self, x: Int, edges: Edges) -> None:
+        if x.scale < 0:
+            edges = [1 - edge for edge in reversed(edges)]
+        self._step, self._offset = abs(x.scale), x.offset
+        self._ranges = list(zip(edges[::2], edges[1::2], strict=True))
+        self.size = sum(edges[1::2]) - sum(edges[::2])
+        self.lo, self.hi = self._value(edges[0]), self._value(edges[-1] - 1)
+
+    def _value(self, number: int) -> int:
+        return self._step * number + self._offset
+
+    def nth(self, rank: int) -> int:
+        """The value that has this many below it."""
+        for start, stop in self._ranges:
+            if rank < stop - start:
+                return self._value(start + rank)
+            rank -= stop - start
+        raise IndexError(rank)
+
+    def count_up_to(self, value: int) -> int:
+        """How many values are at most this."""
+        end = (value - self._offset) // self._step + 1
+        return sum(max(0, min(stop, end) - start) for start, stop in self._ranges)
+
+    def first_interval_end(self) -> int:
+        """The last value before the first gap."""
+        return self.lo if self._step > 1 else self._value(self._ranges[0][1] - 1)
+
+
+class _Meanings:
+    """What each literal of a root says when it is true."""
+
+    def __init__(self, order: Mapping[int, int], direct: Mapping[int, int]) -> None:
+        self.count = len(order) + len(direct)
+        # Where values share a literal, the strongest bound comes last.
+        self.starts = {order[value]: value for value in sorted(order)}
+        self.stops = {-order[value]: value for value in sorted(order, reverse=True)}
+        self.equal = {literal: value for value, literal in direct.items()}
+        self.unequal: dict[int, list[int]] = {}
+        for value, literal in direct.items():
+            self.unequal.setdefault(-literal, []).append(value)
+
+
+class Domains:
+    """Propagates assumptions, and reads domains off the literals that follow."""
+
+    def __init__(self, formula: Formula, variables: Iterable[int]) -> None:
+        self._formula, encoder = formula, formula.encoder
+        self.integers = {variable: formula.problem.integer(variable) for variable in variables}
+        for x in self.integers.values():
+            if not x.fixed:
+                encoder.code(x.root)
+        encoder.flush()
+        self._engine, self._facts = _propagator(formula)
+        self._meanings: dict[Int, _Meanings] = {}
+        self._true: set[int] = set()
+        self._decided: Mapping[Int, Edges] = {}
+        self._read: dict[int, Remaining] = {}
+
+    @property
+    def open_literals(self) -> int:
+        """How many of the formula's variables the last propagation left unassigned."""
+        return self._formula.variable_count - len(self._true) - len(self._facts)
+
+    def refutes(self, assumptions: Sequence[int]) -> bool:
+        """Whether propagation alone shows that the assumptions cannot hold."""
+        return self._engine.consequences(assumptions) is None
+
+    def propagate(self, assumptions: Sequence[int], decided: Mapping[Int, Edges]) -> bool:
+        """Move to a node, where the decisions leave these domains. False on a conflict."""
+        literals = self._engine.consequences(assumptions)
+        self._true, self._decided, self._read = set(literals or ()), decided, {}
+        return literals is not None
+
+    def remaining(self, variable: int) -> Remaining:
+        """A variable's values at the node."""
+        known = self._read.get(variable)
+        if known is None:
+            x = self.integers[variable]
+            edges = x.root.edges if x.fixed else self._edges(x.root)
+            known = self._read[variable] = Remaining(x, edges)
+        return known
+
+    def _edges(self, root: Int) -> Edges:
+        decided = self._decided.get(root, root.edges)
+        if decided[-1] - decided[0] == 1:
+            return decided
+        coded, meanings = self._formula.encoder.code(root), self._meanings.get(root)
+        if meanings is None or meanings.count != len(coded.order) + len(coded.direct):
+            meanings = self._meanings[root] = _Meanings(coded.order, coded.direct)
+        starts, stops, holes = [decided[0]], [decided[-1]], list[int]()
+        for true in self._true, self._facts:
+            starts += map(meanings.starts.__getitem__, meanings.starts.keys() & true)
+            stops += map(meanings.stops.__getitem__, meanings.stops.keys() & true)
+            for literal in meanings.equal.keys() & true:
+                starts.append(meanings.equal[literal])
+                stops.append(meanings.equal[literal] + 1)
+            for literal in meanings.unequal.keys() & true:
+                holes += meanings.unequal[literal]
+        if coded.digits is not None:
+            digits = list(enumerate(coded.digits))
+            starts.append(coded.base + sum(1 << i for i, d in digits if self._holds(d)))
+            stops.append(coded.base + sum(1 << i for i, d in digits if not self._holds(-d)) + 1)
+        # Propagation on digits can miss that nothing is left. The engines then find that out.
+        return intersect(decided, _without(max(starts), min(stops), holes)) or decided
+
+    def _holds(self, literal: int) -> bool:
+        return literal in self._true or literal in self._facts
+
+
+def _without(start: int, stop: int, holes: list[int]) -> Edges:
+    edges: Edges = []
+    for end in (*sorted(hole for hole in holes if start <= hole < stop), stop):
+        if start < end:
+            edges += (start, end)
+        start = end + 1
+    return edges
+
+
+def _propagator(formula: Formula) -> tuple[Minisat, set[int]]:
+    """An engine, and the literals that need no assumption, which it will not report again."""
+    units = [clause[0] for clause in formula.clauses if len(clause) == 1]
+    probe = Minisat([clause for clause in formula.clauses if len(clause) > 1])
+    return Minisat(formula.clauses), set(probe.consequences(units) or ())
