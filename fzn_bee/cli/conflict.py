@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from fzn_bee.model.origins import Names, abridged, domain_text, is_own, name_of
+from fzn_bee.model.naming import Names, own_names
+from fzn_bee.model.origins import abridged, is_own, name_of, values_of
 from fzn_bee.model.records import BOOLEAN, UNBOUNDED, Model
 from fzn_bee.search.events import Conflict
 
@@ -12,7 +13,7 @@ _MOST_DOMAINS = 12
 
 def conflict_lines(model: Model, conflict: Conflict, core: str, names: Names) -> Iterator[str]:
     """A heading, the `core` statistic's lines, the domains, and how to learn more."""
-    members = core.splitlines()
+    members, names = core.splitlines(), own_names(model, names)
     if not members:
         yield "No constraint is to blame: a variable's domain is empty."
     elif conflict.minimal:
@@ -24,7 +25,7 @@ def conflict_lines(model: Model, conflict: Conflict, core: str, names: Names) ->
         yield f"  and {len(members) - _MOST_LINES} more, which -s lists"
     empty = [v for v, variable in enumerate(model.variables) if not variable.domain]
     domains = [
-        f"{name_of(model, v, names)} in {domain_text(model.variables[v].domain)}"
+        f"{name_of(model, v, names)} in {values_of(model, v, model.variables[v].domain)}"
         for v in empty or sorted(conflict.variables, key=lambda v: (not is_own(model, v, names), v))
         if model.variables[v].name and not _is_free(model, v)
     ]

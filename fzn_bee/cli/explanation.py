@@ -5,9 +5,10 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import partial
 
 from fzn_bee.cli.conflict import paths_hint
+from fzn_bee.model.naming import Names, own_names
 from fzn_bee.model.options import Options
-from fzn_bee.model.origins import Names, Origin, identify, name_of, origin_of
-from fzn_bee.model.records import Constraint, Model
+from fzn_bee.model.origins import Origin, identify, name_of, origin_of, values_of
+from fzn_bee.model.records import Constraint, Model, interval
 from fzn_bee.model.sizes import Representation, Sizes
 from fzn_bee.processes.jobs import LostError
 from fzn_bee.processes.workers import run_job
@@ -40,11 +41,12 @@ def explanation_lines(model: Model, explanation: Explanation, names: Names) -> I
         yield ""
         yield from _table(("before", "after", heading), _clause_rows(model, explanation, key))
     if after.widest:
+        names = own_names(model, names)
         titles = identify(model, [held.variable for held in after.widest], names)
         rows = [
             (
                 f"{held.values:,}",
-                f"{title} in {held.low}..{held.high}: "
+                f"{title} in {values_of(model, held.variable, interval(held.low, held.high))}: "
                 + ("not encoded" if after.estimated else _literals(model, held, names)),
             )
             for held, title in zip(after.widest, titles, strict=True)

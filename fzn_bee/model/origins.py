@@ -2,18 +2,14 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from fzn_bee.model.naming import INTRODUCED, Names, expression, loop_values, value_names
+from fzn_bee.model.paths import first_frame, frames
 from fzn_bee.model.records import INFINITY, Constraint, Domain, Model
 from fzn_bee.model.signatures import SIGNATURES, scope
 
-Names = Mapping[int, str]
-"""Better names for some variables than the model has, such as `x[3]`."""
-
-_FRAME = re.compile(r"([^|]*)\|(\d{1,9})\|(\d{1,9})\|\d+\|\d+\|([^;]*);")
-"""One step of a path: file, first line and column, last line and column, and what is there."""
-_BINDING = re.compile(r"\w+=.*")
 _LISTED = 6
 
 
@@ -41,17 +37,15 @@ class Origin(NamedTuple):
 
 def origin_of(constraint: Constraint) -> Origin:
     """A constraint's name, and the outermost place on its path."""
-    if frame := _FRAME.match(constraint.path):
-        return Origin(constraint.label, frame[1], int(frame[2]), int(frame[3]))
+    if frame := first_frame(constraint.path):
+        return Origin(constraint.label, frame.file, *frame.start)
     return Origin(constraint.label)
 
 
 def instance_of(constraint: Constraint) -> str:
     """The values of the statement's loop variables, as in `i=1, j=3`."""
-    frames = _FRAME.findall(constraint.path)
-    return ", ".join(
-        what for file, _, _, what in frames if file == frames[0][0] and _BINDING.fullmatch(what)
-    )
+    steps = frames(constraint.path)
+    return loop_values([frame for frame in steps if frame.file == steps[0].file])
 
 
 def statements(model: Model, indices: Iterable[int]) -> list[list[int]]:
@@ -97,15 +91,27 @@ def identify(model: Model, variables: Sequence[int], names: Names) -> list[str]:
 
 def is_own(model: Model, variable: int, names: Names) -> bool:
     """Whether the modeller would know a variable's name."""
-    name = name_of(model, variable, names)
-    made = model.variables[variable].introduced or name.startswith("X_INTRODUCED_")
-    return bool(model.variables[variable].name) and (variable in names or not made)
+    declared = model.variables[variable]
+    made = declared.introduced or declared.name.startswith(INTRODUCED)
+    return bool(declared.name) and (variable in names or not made)
 
 
 def name_of(model: Model, variable: int, names: Names) -> str:
-    """A variable's name, or a constant's value."""
-    name, domain = model.variables[variable][:2]
-    return names.get(variable, name) if name else domain_text(domain)
+    """A variable's name, or else the expression that it stands for, or a constant's value."""
+    declared = model.variables[variable]
+    if not declared.name:
+        return domain_text(declared.domain)
+    if is_own(model, variable, names):
+        return names.get(variable, declared.name)
+    return expression(declared.path) or declared.name
+
+
+def values_of(model: Model, variable: int, domain: Domain) -> str:
+    """Some of a variable's values, by their names if it is of an enum."""
+    members = value_names(model.variables[variable].path)
+    if not (domain and domain[0][0] > 0 and domain[-1][1] <= len(members)):
+        return domain_text(domain)
+    return f"{{{abridged([name for low, high in domain for name in members[low - 1 : high]])}}}"
 
 
 def domain_text(domain: Domain) -> str:

@@ -106,6 +106,7 @@ def serve(connection: socket.socket, job: Job | None = None) -> None:
     try:
         with suppress(OSError):  # A windowed host may have neither.
             os.dup2(2, 1)  # Standard output belongs to the parent, whatever an engine prints.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Or NumPy starts a thread a core.
         gc.freeze()
         gc.set_threshold(_COLLECTOR_THRESHOLD)
         gc.enable()

@@ -43,7 +43,7 @@ def solve_in_cubes(
 ) -> Generator[Event, None, None]:
     """As `portfolio.solve`, within any ranges that it announces. See `Checkpoint` for `sequel`."""
     if options.split:
-        model = model._replace(split=_named(model, options.split))
+        model = model._replace(split=named(model, options.split))
     options = options._replace(cubes=options.cubes or (NAMED_CUBES if model.split else CUBES))
     conquest = Conquest(model, options, sequel)
     try:
@@ -59,7 +59,8 @@ def solve_in_cubes(
     yield Finished(conquest.status)
 
 
-def _named(model: Model, names: tuple[str, ...]) -> tuple[int, ...]:
+def named(model: Model, names: tuple[str, ...]) -> tuple[int, ...]:
+    """The variables that have these names."""
     indices = {variable.name: index for index, variable in enumerate(model.variables)}
     for name in names:
         if not name or name not in indices:
