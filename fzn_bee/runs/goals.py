@@ -15,7 +15,8 @@ from fzn_bee.runs.diagnosis.follow_up import Events, time_left
 from fzn_bee.runs.portfolio import solve
 from fzn_bee.search.events import Bound, Caution, Event, Finished, Solution, Status
 
-Search = Callable[[Model, Options], Events]
+Search = Callable[..., Events]
+"""As `portfolio.solve`."""
 
 _LATER_SHARE = 0.1
 """Of the time left, what a goal leaves to later ones, lest a hard proof leave them arbitrary."""
@@ -89,7 +90,7 @@ class _Hierarchy:
         # A level's first solution may equal the best without being optimal, so it must wait.
         ties: list[Solution] = []
         reached = None
-        with closing(self._search(self._level_model(level), options)) as events:
+        with closing(self._search(self._level_model(level), options, sequel=level > 0)) as events:
             for event in events:
                 match event:
                     case Solution():
@@ -157,8 +158,6 @@ class _Hierarchy:
             # A checkpoint of a later goal could not be resumed once this one had improved.
             if left and reserving and not options.checkpoint:
                 left *= 1 - _LATER_SHARE
-        if level and options.checkpoint:
-            options = options._replace(checkpoint=f"{options.checkpoint}.{level + 1}")
         return options._replace(time_limit=left)
 
     def _level_model(self, level: int) -> Model:

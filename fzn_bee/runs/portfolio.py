@@ -2,7 +2,6 @@
 
 from collections.abc import Generator, Iterator
 from functools import partial
-from importlib import import_module
 
 from fzn_bee.model.errors import BeeError, TooLargeError
 from fzn_bee.model.options import Options
@@ -37,7 +36,6 @@ def solve(model: Model, options: Options, *, sequel: bool = False) -> Generator[
     if has_unbounded(model):
         from fzn_bee.runs.unbounded.widening import widening
 
-        import_module("fzn_bee.search.driver")  # Once here, or every pass's workers would do it.
         return widening(model, options, _solve_within_ranges, sequel)
     return _solve_within_ranges(model, options, sequel=sequel)
 

@@ -23,7 +23,8 @@ class TracingCadical(Cadical):
     def proof(self) -> Iterator[str]:
         """After False without assumptions: the lines of a text DRAT refutation.
 
-        PySAT's own conversion would hold the whole proof in memory, several times over.
+        This reads PySAT's private trace file, so its version is capped. The public `get_proof`
+        holds the whole proof in memory, at three times its size as text.
         """
         pysolvers.flushpr(self._solver.prfp)
         trace, rest, text = self._solver.prfile, b"", cache(_literal_text)

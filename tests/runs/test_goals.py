@@ -39,7 +39,7 @@ def test_ranked_goals_agree_with_brute_force():
     ],
 )
 def test_a_run_stops_as_soon_as_it_may(options, scale, last, status):
-    def search(*_):
+    def search(*_, sequel):
         yield Bound(100)
         yield from (Solution((value, 0), value, "") for value in (200, 125, 110, 100))
         yield Finished(Status.COMPLETE)
@@ -52,7 +52,7 @@ def test_a_run_stops_as_soon_as_it_may(options, scale, last, status):
 def test_an_unproved_goal_leaves_time_to_the_next_and_no_claim():
     calls = []
 
-    def search(model, options):
+    def search(model, options, sequel):
         calls.append((model.variables[0].domain, options.time_limit))
         yield Solution((50, 9 - len(calls)), 0, "")
         yield Finished(Status.COMPLETE if model.objective else Status.SATISFIED)
@@ -76,7 +76,7 @@ def test_minizinc_prints_the_best_point_as_proved(command, tmp_path, goals, meth
     assert done.stdout == point + "----------\n==========\n"
 
 
-def test_each_goal_resumes_from_its_own_checkpoint(command, tmp_path):
+def test_every_goal_resumes_from_the_checkpoint(command, tmp_path):
     (tmp_path / "m.fzn").write_text(
         "var 0..5: x :: output_var;\nvar 0..9: y :: output_var;\n"
         "constraint int_lin_le([-1,-1],[x,y],-6);\n"

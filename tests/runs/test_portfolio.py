@@ -1,4 +1,4 @@
-"""What the supervisor makes of its workers' reports. The workers here follow scripts."""
+"""What the portfolio makes of its workers' reports. The workers here follow scripts."""
 
 import os
 from functools import partial

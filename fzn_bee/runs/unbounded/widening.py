@@ -13,6 +13,7 @@ import time
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from functools import partial
+from importlib import import_module
 from typing import Protocol
 
 from fzn_bee.model.errors import TooLargeError
@@ -89,7 +90,9 @@ class _Widening:
         return self._unproved()
 
     def _first_search(self, sequel: bool) -> Steps:
-        with closing(self._search(self._model, self._options, sequel=sequel)) as events:
+        import_module("fzn_bee.search.driver")  # Once here, or each search's workers would do it.
+        options = self._options._replace(time_limit=time_left(self._options, self._started))
+        with closing(self._search(self._model, options, sequel=sequel)) as events:
             for event in events:
                 match event:
                     case Finished(status):
