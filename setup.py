@@ -1,10 +1,16 @@
-"""Compiles each package's `kernel.py` with Cython. Without a compiler, the install goes on."""
+"""Compiles each package's `kernel.py` with Cython, and the model compiler's modules with mypyc.
+
+Without a C compiler, the install goes on. FZN_BEE_COMPILE may be `all`, `kernels` or `none`. A
+wheel gets all, and a build in place only the kernels, since an extension hides later edits.
+"""
 
 import ast
+import os
+import sys
 from pathlib import Path
 
-from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
 
 NATIVE = "fzn_bee.native"
 NATIVE_IN_C = """\
@@ -21,6 +27,15 @@ DIRECTIVES = {
     "initializedcheck": False,
     "auto_pickle": False,
 }
+TYPED = (
+    "core/[a-z]*.py",
+    "encoding/[a-z]*.py",
+    "constraints/[a-z]*.py",
+    "compiler/polarity.py",
+    "compiler/sharing.py",
+)
+"""What mypyc compiles: where the time before the search goes."""
+GROUP = "fzn_bee.typed"
 
 
 def joined(module: str, package: str, seen: set[str]) -> str:
@@ -52,16 +67,58 @@ def extension(kernel: Path) -> Extension:
     return Extension(module, [unit.as_posix()])
 
 
-extensions = cythonize(
-    [extension(kernel) for kernel in sorted(Path("fzn_bee").rglob("kernel.py"))],
-    compiler_directives=DIRECTIVES,
-    quiet=True,
-)
+def kernels() -> list[Extension]:
+    """The searches' inner loops, on machine integers."""
+    from Cython.Build import cythonize
+
+    units = [extension(kernel) for kernel in sorted(Path("fzn_bee").rglob("kernel.py"))]
+    return cythonize(units, compiler_directives=DIRECTIVES, quiet=True)
+
+
+def typed_modules() -> list[Extension]:
+    """One library, and then a stub that loads it for each module. Integers stay unbounded."""
+    from mypyc.build import mypycify
+
+    files = [file for pattern in TYPED for file in sorted(Path("fzn_bee").glob(pattern))]
+    checks = "--config-file= --no-site-packages --ignore-missing-imports --follow-imports=silent"
+    words = [*checks.split(), *(file.as_posix() for file in files)]
+    return mypycify(words, opt_level="1", debug_level="0", group_name=GROUP)
+
+
+class Build(build_ext):
+    """Builds in parallel, and leaves nothing behind of an extension that fails."""
+
+    def build_extensions(self) -> None:
+        self.parallel = True
+        super().build_extensions()
+        if not Path(self.get_ext_fullpath(GROUP + "__mypyc")).exists():
+            for stub in typed:
+                self.discard(stub)
+
+    def build_extension(self, ext: Extension) -> None:
+        try:
+            super().build_extension(ext)
+        except Exception:
+            self.discard(ext)
+            raise
+
+    def discard(self, ext: Extension) -> None:
+        Path(self.get_ext_fullpath(ext.name)).unlink(missing_ok=True)
+
+
+wanted = os.environ.get("FZN_BEE_COMPILE") or ("all" if "bdist_wheel" in sys.argv else "kernels")
+if wanted not in ("all", "kernels", "none"):
+    sys.exit(f"FZN_BEE_COMPILE is {wanted!r}, and must be all, kernels or none")
+if {"build", "build_ext", "bdist_wheel", "editable_wheel"}.isdisjoint(sys.argv):
+    wanted = "none"  # Only the metadata or the source archive is asked for.
+typed = typed_modules() if wanted == "all" else []
+extensions = [*typed[:1], *(kernels() if wanted != "none" else ()), *typed[1:]]
 for each in extensions:
     each.optional = True
 libraries = {".".join(["fzn_bee", *file.parent.parts]) for file in Path("mznlib").rglob("*.mzn")}
 setup(
     ext_modules=extensions,
+    cmdclass={"build_ext": Build},
     packages=[*find_packages(include=["fzn_bee*"]), *sorted(libraries)],
     package_dir={"fzn_bee.mznlib": "mznlib"},
 )

@@ -13,6 +13,7 @@ import fzn_bee
 
 ROOT = Path(__file__).parents[1]
 QUEENS = ROOT / "examples" / "queens.mzn"
+EXTENSIONS = shutil.ignore_patterns("*.so", "*.pyd")
 
 
 @pytest.fixture
@@ -77,16 +78,51 @@ def test_registering_where_nothing_can_be_written(command):
     assert "cannot write" in done.stderr
 
 
-def test_the_wheel_carries_every_module_and_the_library(command, tmp_path):
-    for name in "fzn_bee", "mznlib":
-        shutil.copytree(ROOT / name, tmp_path / name)
-    for name in "pyproject.toml", "README.md":
+def test_the_doctor_says_what_is_lost_without_a_compiler(command, tmp_path):
+    shutil.copytree(ROOT / "fzn_bee", tmp_path / "fzn_bee", ignore=EXTENSIONS)
+    (tmp_path / "mznlib").symlink_to(ROOT / "mznlib")
+    done = command("fzn-bee", "doctor", env={**os.environ, "PYTHONPATH": str(tmp_path)})
+    assert "absent  the lazy encoding is not compiled, so wide integers" in done.stdout
+    assert "install a C compiler" in done.stdout
+
+
+@pytest.fixture
+def build(command, tmp_path):
+    """Builds a wheel or a source archive of a folder, and returns its path."""
+    for name in "pyproject.toml", "setup.py", "README.md":
         shutil.copy(ROOT / name, tmp_path)
-    build = "from setuptools.build_meta import build_wheel; build_wheel('dist')"
-    assert command(sys.executable, "-c", build, cwd=tmp_path).returncode == 0
-    [wheel] = tmp_path.glob("dist/*.whl")
-    with zipfile.ZipFile(wheel) as archive:
+
+    def built(kind, folder, **environment):
+        code = f"from setuptools.build_meta import build_{kind} as build; print(build('dist'))"
+        done = command(sys.executable, "-c", code, cwd=folder, env={**os.environ, **environment})
+        assert done.returncode == 0, done.stderr
+        return folder / "dist" / done.stdout.split()[-1]
+
+    return built
+
+
+def test_a_wheel_from_the_source_archive_carries_every_module_and_the_library(build, tmp_path):
+    for name in "fzn_bee", "mznlib":
+        shutil.copytree(ROOT / name, tmp_path / name, ignore=EXTENSIONS)
+    shutil.unpack_archive(build("sdist", tmp_path), tmp_path / "source")
+    [source] = (tmp_path / "source").iterdir()
+    with zipfile.ZipFile(build("wheel", source, FZN_BEE_COMPILE="none")) as archive:
         names = {name for name in archive.namelist() if name.endswith((".py", ".mzn"))}
     modules = {path.relative_to(ROOT) for path in ROOT.glob("fzn_bee/**/*.py")}
     library = {"fzn_bee" / path.relative_to(ROOT) for path in ROOT.glob("mznlib/**/*.mzn")}
     assert names == {path.as_posix() for path in modules | library}
+
+
+@pytest.mark.parametrize(("compiler", "extensions"), [("cc", 3), ("false", 0)])
+def test_a_wheel_is_built_with_or_without_a_compiler(build, tmp_path, compiler, extensions):
+    """On a package of one kernel and one typed module, which also takes mypyc's library."""
+    files = {"__init__": "__version__ = '1'", "core/__init__": "", "lazy/__init__": ""}
+    files |= {"core/store": "ONE = 1", "lazy/kernel": "COMPILED = compiled"}
+    for name, text in files.items():
+        (path := tmp_path / "fzn_bee" / f"{name}.py").parent.mkdir(exist_ok=True)
+        path.write_text(text + "\n")
+    (tmp_path / "mznlib").mkdir()
+    wheel = build("wheel", tmp_path, FZN_BEE_COMPILE="all", CC=compiler, CFLAGS="-O0")
+    with zipfile.ZipFile(wheel) as archive:
+        assert sum(name.endswith((".so", ".pyd")) for name in archive.namelist()) == extensions
+        assert "fzn_bee/lazy/kernel.py" in archive.namelist()

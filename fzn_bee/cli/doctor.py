@@ -35,6 +35,16 @@ _PARTS = (
     ("--engine cryptominisat", "xor"),
     ("--simplify bdd", "bdd"),
 )
+_COMPILED = (
+    # A module of each part, the part, and what is lost if it is not compiled.
+    ("lazy.kernel", "the lazy encoding", "wide integers and large schedules are solved eagerly"),
+    ("local.kernel", "local search", "large tours and packings get poorer solutions"),
+    ("core.store", "the model compiler", "the search starts later"),
+)
+_RECOMPILE = (
+    "install a C compiler and Python's headers (on Debian: gcc, libc6-dev, python3-dev); then, "
+    + _REINSTALL
+)
 
 
 class Finding(NamedTuple):
@@ -74,6 +84,7 @@ def _findings(folder: Path) -> Iterator[Finding]:
         else:
             yield Finding("FAULT", f"{flags} fails: {trouble}", _REINSTALL)
     yield _relaxation()
+    yield from compiled_parts()
     yield (finding := _version())
     if finding.verdict == "ok":
         yield (finding := _registration(expected))
@@ -85,9 +96,26 @@ def _relaxation() -> Finding:
     """A search goes on without HiGHS and says nothing, so solving a model would not show this."""
     done = _run([sys.executable, "-P", "-c", "import fzn_bee.lp.program"])
     if done.returncode:
-        cause = (done.stderr.strip() or "it crashes").splitlines()[-1]
+        cause = _cause(done)
         return Finding("FAULT", f"HiGHS does not load, so proofs are slower: {cause}", _REINSTALL)
     return Finding("ok", "HiGHS loads, for the linear relaxation")
+
+
+def compiled_parts() -> Iterator[Finding]:
+    """Whether each part that the install compiles loads as an extension."""
+    for module, part, loss in _COMPILED:
+        code = f"import fzn_bee.{module} as part; print(part.__file__.endswith('.py'))"
+        done = _run([sys.executable, "-P", "-c", code])
+        if done.returncode:
+            yield Finding("FAULT", f"{part} does not load: {_cause(done)}", _REINSTALL)
+        elif done.stdout.strip() == "True":
+            yield Finding("absent", f"{part} is not compiled, so {loss}", _RECOMPILE)
+        else:
+            yield Finding("ok", f"{part} is compiled")
+
+
+def _cause(done: subprocess.CompletedProcess[str]) -> str:
+    return (done.stderr.strip() or "it crashes").splitlines()[-1]
 
 
 def _version() -> Finding:
