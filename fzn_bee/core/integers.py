@@ -1,7 +1,7 @@
 """Integers: a domain first and bits later."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from fzn_bee.model.records import Domain, domain_of
@@ -117,13 +117,16 @@ class Int:
             value, remainder = divmod(value - self.offset, self.scale)
             if remainder:
                 return False
-        return bisect_right(self.root.edges, value) & 1 == 1
+        edges = self.root.edges
+        return edges[0] <= value < edges[1] or bisect_right(edges, value) & 1 == 1
 
     def values(self) -> list[int]:
         """The values left, ascending. The list may be shared: do not change it."""
         root = self.root
         if root.listed is None:
-            root.listed = [v for low, high in root.ranges() for v in range(low, high + 1)]
+            root.listed = []
+            for i in range(0, len(root.edges), 2):
+                root.listed += range(root.edges[i], root.edges[i + 1])
         if root is self:
             return root.listed
         scale, offset = self.scale, self.offset
@@ -173,6 +176,8 @@ class Int:
 
     def at_or_above(self, value: int) -> int:
         """A root's first value that is not below `value`, which is at most `hi`."""
+        if self.edges[0] <= value < self.edges[1]:
+            return value
         at = bisect_right(self.edges, value)
         return value if at & 1 else self.edges[at]
 
@@ -184,6 +189,18 @@ class Int:
 
 LISTABLE = 1 << 16
 """Rules list no domain that has more values than this."""
+
+
+def edges_of(values: Iterable[int]) -> list[int]:
+    """The edges of the domain that holds exactly these values."""
+    edges: list[int] = []
+    for value in sorted(values):
+        if not edges or value > edges[-1]:
+            edges.append(value)
+            edges.append(value + 1)
+        else:
+            edges[-1] = value + 1
+    return edges
 
 
 def intersect(first: list[int], second: list[int]) -> list[int]:

@@ -1,15 +1,19 @@
 """Literals, the equations between them (paper §3.1.2), and the queue of rules that they wake."""
 
 from collections import deque
+from typing import Final
 
-TRUE = 1
-FALSE = -1
+from mypy_extensions import mypyc_attr
+
+TRUE: Final = 1
+FALSE: Final = -1
 
 
 class RefutedError(Exception):
     """The constraints have no solution."""
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Rule:
     """Something to run again when a literal or an integer that it watches changes."""
 
@@ -23,6 +27,7 @@ class Rule:
         self.queued = False
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Literals:
     """A signed union-find over non-zero ints. A class's representative is its smallest."""
 

@@ -2,19 +2,23 @@
 
 from collections.abc import Iterable
 from math import gcd
+from typing import Final
 
-from fzn_bee.core.integers import Int, intersect
+from mypy_extensions import mypyc_attr
+
+from fzn_bee.core.integers import Int, edges_of, intersect
 from fzn_bee.core.literals import FALSE, TRUE, Literals, RefutedError
-from fzn_bee.model.records import Domain, domain_of, interval
+from fzn_bee.model.records import Domain, interval
 
 Meaning = tuple[Int, int, bool, int]
 """`(x, v, direct, sign)`: a variable, times the sign, says `x = v` if direct, else `x >= v`."""
 
-PATIENCE = 30
+PATIENCE: Final = 30
 """After this many wake-ups, a wide integer wakes its watchers only when it has lost a tenth
 of its values. So `x < y, y < x` cannot crawl over a billion values."""
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Store(Literals):
     """Holds every equation and domain.
 
@@ -131,14 +135,17 @@ class Store(Literals):
 
     def keep(self, x: Int, values: Iterable[int]) -> None:
         """Remove all other values."""
-        self.restrict(x, domain_of(values))
+        scale, offset = x.scale, x.offset
+        if scale != 1 or offset:
+            values = [(v - offset) // scale for v in values if (v - offset) % scale == 0]
+        self._narrow(x.root, edges_of(values))
 
     def restrict(self, x: Int, domain: Domain) -> None:
         """Remove the values outside `domain`."""
         self._narrow(x.root, x.preimage(domain))
 
     def _narrow(self, root: Int, allowed: list[int]) -> None:
-        edges = intersect(root.edges, allowed)
+        edges = allowed if allowed == root.edges else intersect(root.edges, allowed)
         if edges == root.edges:
             return
         if not edges:
