@@ -59,7 +59,9 @@ def joined(module: str, package: str, seen: set[str]) -> str:
 def extension(kernel: Path) -> Extension:
     """The extension that stands in for a `kernel.py`."""
     module = ".".join(kernel.with_suffix("").parts)
-    text = NATIVE_IN_C + joined(module, module.rpartition(".")[0], {NATIVE})
+    first = kernel.read_text("utf-8").partition("\n")[0]
+    directives = first + "\n" if first.startswith("# cython:") else ""
+    text = directives + NATIVE_IN_C + joined(module, module.rpartition(".")[0], {NATIVE})
     unit = "build" / kernel.with_suffix(".pyx")
     if not unit.exists() or unit.read_text("utf-8") != text:
         unit.parent.mkdir(parents=True, exist_ok=True)

@@ -6,6 +6,7 @@ extension, which then stands in for `kernel.py`. So the rest of the program impo
 modules' names from `kernel`, and their top-level names must all differ. A `cclass` declares its
 attributes in its body, and only compiled code can read them or call a `cfunc`. A local
 variable with no annotation takes the C type of what is assigned to it, and so can overflow too.
+A first line `# cython: ...` in `kernel.py` sets directives for that extension.
 """
 
 from array import array
