@@ -27,13 +27,7 @@ DIRECTIVES = {
     "initializedcheck": False,
     "auto_pickle": False,
 }
-TYPED = (
-    "core/[a-z]*.py",
-    "encoding/[a-z]*.py",
-    "constraints/[a-z]*.py",
-    "compiler/polarity.py",
-    "compiler/sharing.py",
-)
+TYPED = ("core/[a-z]*.py",)
 """What mypyc compiles: where the time before the search goes."""
 GROUP = "fzn_bee.typed"
 

@@ -82,7 +82,7 @@ def test_the_doctor_says_what_is_lost_without_a_compiler(command, tmp_path):
     shutil.copytree(ROOT / "fzn_bee", tmp_path / "fzn_bee", ignore=EXTENSIONS)
     (tmp_path / "mznlib").symlink_to(ROOT / "mznlib")
     done = command("fzn-bee", "doctor", env={**os.environ, "PYTHONPATH": str(tmp_path)})
-    assert "absent  the lazy encoding is not compiled, so wide integers" in done.stdout
+    assert "absent  the model compiler is not compiled, so the search starts later" in done.stdout
     assert "install a C compiler" in done.stdout
 
 

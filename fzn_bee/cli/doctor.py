@@ -37,8 +37,6 @@ _PARTS = (
 )
 _COMPILED = (
     # A module of each part, the part, and what is lost if it is not compiled.
-    ("lazy.kernel", "the lazy encoding", "wide integers and large schedules are solved eagerly"),
-    ("local.kernel", "local search", "large tours and packings get poorer solutions"),
     ("core.store", "the model compiler", "the search starts later"),
 )
 _RECOMPILE = (
