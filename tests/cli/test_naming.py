@@ -69,7 +69,5 @@ def test_without_the_source_the_paths_still_give_the_array(command, tmp_path):
     ],
 )
 def test_only_a_plain_enum_names_a_loop_s_value(generator, value):
-    text = Source(
-        f"enum S = {{a, b, c}}; set of S: SOME = a..b; /*enum S = {{z}};*/\n{generator}"
-    )
+    text = Source(f"enum S = {{a, b, c}}; set of S: SOME = a..b; /*enum S = {{z}};*/\n{generator}")
     assert text.value(text.loop_set(Frame("", (2, 1), (2, 1), "s=2")), 2) == value

@@ -19,7 +19,7 @@ class _Events(list):
         return []
 
 
-def in_process(model, options, sequel: bool):
+def in_process(model, options, sequel=False):
     """The events of one worker, without a process of its own."""
     events = _Events()
     status = run(model, options, events, 0)
