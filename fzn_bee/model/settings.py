@@ -296,6 +296,16 @@ class Listing(NamedTuple):
     """What each of its conflicts adds."""
     most_work: float = 1e12
     """In a larger tree, solutions may lie too far apart for an average to say anything."""
+    work_seconds: float = 2e-9
+    """What one operation takes."""
+    planning_seconds: float = 0.2
+    """Loading NumPy and estimating the tree. A formula that takes longer to make waits for this."""
+    small_model: int = 3000
+    """With more variables and constraints, backtracking is tried only for listing."""
+    few_bits: int = 48
+    """Likewise if it takes more bits to name the decisions' values."""
+    overrun: float = 4.0
+    """The search for one solution, or the best, is given up at this many times its estimate."""
     branches: int = 8192
     """Columns in a table: enough to hide the cost of a NumPy call, and few enough for the cache."""
     held_values: int = 1 << 23

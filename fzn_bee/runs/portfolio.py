@@ -33,6 +33,10 @@ def solve(model: Model, options: Options, *, sequel: bool = False) -> Generator[
     solutions. Closing the generator kills the workers. A `sequel` follows an earlier search of
     the same run, on a variant of its model, and shares its checkpoint.
     """
+    if options.counting:
+        from fzn_bee.runs.counting import count
+
+        return count(model, options, partial(solve, sequel=sequel))
     if has_unbounded(model):
         from fzn_bee.runs.unbounded.widening import widening
 

@@ -19,12 +19,14 @@ def run(
     restrictions: Restrictions | None = None,
 ) -> Status:
     """Search within the restrictions, as the portfolio's member `rank`."""
-    if options.search == "fixed" and model.search:
-        from fzn_bee.search.listing.entry import search_in_order
-
-        return search_in_order(model, options, link, restrictions or {})
     context = Context(model, options, link, rank)
-    if not begin(context, Request(model, options, restrictions or {})):
+    request = Request(model, options, restrictions or {})
+    if options.search == "fixed" and model.search:
+        from fzn_bee.search.listing.entry import exposing, search_in_order
+
+        feasible = begin(context, exposing(request))
+        return search_in_order(context.compilations[0]) if feasible else Status.UNSATISFIABLE
+    if not begin(context, request):
         return Status.UNSATISFIABLE
     Scheduler(context, strategies(options)).run()
     context.incumbent.flush()
@@ -79,5 +81,5 @@ def _conclude(context: Context) -> Status:
         return Status.SATISFIED
     from fzn_bee.search.listing.entry import list_others
 
-    complete = list_others(compilation.formula, context.link, incumbent.best, limit)
+    complete = list_others(compilation, incumbent.best, limit)
     return Status.COMPLETE if complete else Status.SATISFIED

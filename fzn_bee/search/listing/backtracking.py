@@ -195,7 +195,8 @@ class Backtracking:
         self._views = _Views(steps, xs)
         self._levels = [_Level(step, self._views, settings) for step in steps]
         self._columns = min(settings.branches, settings.held_values // len(steps) ** 2 + 1)
-        self._sample, self._work = settings.sample, 0.0
+        self._sample = settings.sample
+        self.work = self._polled = 0.0
 
     def estimate(self) -> Estimate:
         """Follows a sample of the branches, each of which stands for several others."""
@@ -232,20 +233,20 @@ class Backtracking:
         held, columns = [], 0
         for table in tables:
             count, numbered = level.branches(table)
-            self._work += self._cost(level, table.shape[1], 0)
+            self.work += self._cost(level, table.shape[1], 0)
             for start in range(0, count, self._columns):
                 numbers = np.arange(start, min(count, start + self._columns))
                 child = level.extended(table, *numbered(numbers))
-                self._work += self._cost(level, 0, len(numbers))
+                self.work += self._cost(level, 0, len(numbers))
+                if self.work > self._polled + WORK_BETWEEN_POLLS:
+                    self._polled = self.work
+                    poll()
                 if child.shape[1]:
                     held.append(child)
                     columns += child.shape[1]
                 if 2 * columns >= self._columns:
                     yield np.concatenate(held, 1)
                     held, columns = [], 0
-            if self._work > WORK_BETWEEN_POLLS:
-                self._work = 0
-                poll()
         if held:
             yield np.concatenate(held, 1)
 

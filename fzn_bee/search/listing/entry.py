@@ -2,136 +2,170 @@
 
 from collections.abc import Sequence
 
-from fzn_bee.compiler.formula import Formula
-from fzn_bee.compiler.pipeline import prepare
-from fzn_bee.model.options import Options
-from fzn_bee.model.records import Constraint, Model, Restrictions
-from fzn_bee.search.events import Caution, Link, Phase, Ranges, Refuted, Statistics, Status
+from fzn_bee.compiler.request import Request
+from fzn_bee.model.records import Constraint, Model
+from fzn_bee.search.events import Caution, Phase, Statistics, Status
 from fzn_bee.search.listing.blocking import Found, Lister
 from fzn_bee.search.listing.choices import static_order, unfollowed
 from fzn_bee.search.listing.finder import Finder
 from fzn_bee.search.listing.fixed import FixedSearch, agenda_of, searched
 from fzn_bee.search.listing.reporter import Reporter
+from fzn_bee.search.state.compilation import Compilation
 
 Order = Sequence[tuple[int, bool]]
 
 
-def list_others(formula: Formula, link: Link, first: Sequence[int], limit: int | None) -> bool:
+def list_others(compilation: Compilation, first: Sequence[int], limit: int | None) -> bool:
     """Report the other solutions that are as good as the first; whether that was all of them."""
-    model, options = formula.blueprint.model, formula.blueprint.options
-    reporter, finder = (
-        Reporter(model, link, limit, options.counting),
-        Finder(formula, options.engine),
+    context = compilation.context
+    reporter = Reporter(context.model, context.link, limit, context.options.counting)
+    reporter.count = 1
+    listing = _Listing(compilation, reporter, [first], ())
+    if not listing.backtrack_at_once():
+        context.link.emit(Statistics(compilation.formula.statistics()))
+        finder, region = Finder(context, compilation.formula), []
+        if context.model.objective is not None:
+            region = compilation.objective.at_most(context.incumbent.cost(first))
+        listing.report(Lister(finder, context.model.outputs).solutions(region, [first]), finder)
+    context.report_counters()
+    return not reporter.full
+
+
+def exposing(request: Request) -> Request:
+    """As for listing: no solution is lost, and the formula determines what is branched on."""
+    model = request.model
+    return request._replace(
+        model=model._replace(outputs=(*model.outputs, *searched(model))),
+        options=request.options._replace(solutions=None, all_optimal=True),
+        open_objective=False,
     )
-    reporter.count, region = 1, []
-    if formula.objective and model.objective is not None:
-        best = first[model.objective]
-        region = formula.objective.at_most(-best if model.maximize else best)
-    found = Lister(finder, model.outputs).solutions(region, [first])
-    return _report_all(found, finder, reporter, [first], ())
 
 
-def search_in_order(model: Model, options: Options, link: Link, limits: Restrictions) -> Status:
-    """Follow the annotation, within the limits."""
+def search_in_order(compilation: Compilation) -> Status:
+    """Follow the annotation. The compilation's request must be an `exposing` one."""
+    status = _follow(compilation)
+    compilation.context.report_counters()
+    return status
+
+
+def _follow(compilation: Compilation) -> Status:
+    context = compilation.context
+    model, options, link = context.model, context.options, context.link
     if warning := unfollowed(agenda_of(model)):
         link.emit(Caution(warning))
-    link.emit(Phase("compiling"))
-    # As for listing, so that no solution is lost and the formula determines what is branched on.
-    exposed = model._replace(outputs=(*model.outputs, *searched(model)))
-    blueprint = prepare(exposed, options._replace(solutions=None, all_optimal=True), limits)
-    if blueprint.assumed:
-        link.emit(Ranges(blueprint.assumed))
-    formula = Formula(blueprint)
-    link.emit(Statistics(formula.statistics()))
-    if formula.refuted:
-        link.emit(Refuted())
-        return Status.UNSATISFIABLE
-    link.emit(Phase("searching"))
-    finder = Finder(formula, options.engine)
-    search, order = FixedSearch(model, finder), static_order(agenda_of(model))
+    order = static_order(agenda_of(model))
     if model.objective is None:
         reporter = Reporter(model, link, options.solutions, options.counting)
-        if not _report_all(search.solutions(), finder, reporter, [], order):
+        listing = _Listing(compilation, reporter, [], order)
+        if not listing.backtrack_at_once():
+            search, finder = _opened(compilation)
+            listing.report(search.solutions(), finder)
+        if reporter.full:
             return Status.SATISFIED
         return Status.COMPLETE if reporter.count else Status.UNSATISFIABLE
-    reporter, best = Reporter(model, link, None, False), None
+    (search, finder), reporter, best = _opened(compilation), Reporter(model, link), None
     for values in search.improvements():
         if values is None:
             link.poll()
         else:
             reporter.report([best := values])
+        context.report_counters()
     if best is None:
         return Status.UNSATISFIABLE
     if options.all_optimal:
         shown = _shown(model, best)
         ties = search.solutions(search.cost(best))
         others = (values for values in ties if values is None or _shown(model, values) != shown)
-        _report_all(others, finder, reporter, [best], order)
+        _Listing(compilation, reporter, [best], order).report(others, finder)
     return Status.COMPLETE
+
+
+def _opened(compilation: Compilation) -> tuple[FixedSearch, Finder]:
+    context, formula = compilation.context, compilation.formula
+    context.link.emit(Statistics(formula.statistics()))
+    context.link.emit(Phase("searching"))
+    finder = Finder(context, formula)
+    return FixedSearch(context.model, finder), finder
 
 
 def _shown(model: Model, values: Sequence[int]) -> tuple[int, ...]:
     return tuple([values[variable] for variable in model.outputs])
 
 
-def _report_all(
-    found: Found,
-    finder: Finder,
-    reporter: Reporter,
-    known: list[Sequence[int]],
-    order: Order | None,
-) -> bool:
-    """Report up to the limit; whether the solutions ran out first.
+class _Listing:
+    """Reports solutions up to the limit, and lets backtracking take over where that is quicker."""
 
-    `known` are those reported before. Backtracking may take over if it has an order to keep.
-    """
-    settings, polled = finder.settings, 0
-    for values in found:
-        if values is None:
-            reporter.flush()
-            if finder.conflicts >= polled + settings.slice:
-                polled = finder.conflicts
-                reporter.link.poll()
-        else:
-            reporter.add(values)
-            if reporter.full:
+    def __init__(
+        self,
+        compilation: Compilation,
+        reporter: Reporter,
+        known: list[Sequence[int]],
+        order: Order | None,
+    ) -> None:
+        """`known` have been reported. Backtracking must keep `order`, and None rules it out."""
+        self._compilation, self._reporter, self._known = compilation, reporter, known
+        options = compilation.context.options
+        self._order = None if "backtracking" in options.without else order
+        self._settings = options.settings.listing
+
+    def backtrack_at_once(self) -> bool:
+        """Whether backtracking has done it all, in place of a formula that is slow to make."""
+        compilation, settings = self._compilation, self._settings
+        if compilation.encoded or compilation.encoding_seconds < settings.planning_seconds:
+            return False
+        return self._backtrack(compilation.encoding_seconds / settings.work_seconds, 0)
+
+    def report(self, found: Found, finder: Finder) -> None:
+        """Take the engine's solutions, until a trial shows what each of them costs."""
+        reporter, known, settings = self._reporter, self._known, self._settings
+        polled, on_trial = 0, True
+        for values in found:
+            if values is None:
                 reporter.flush()
-                return False
-        if order is None:
-            continue
-        known += [values] if values is not None else []
-        if len(known) >= settings.trial_solutions or finder.conflicts >= settings.trial_conflicts:
-            reporter.flush()
-            if _backtrack(finder, reporter, known, order):
-                return not reporter.full
-            order = None
-    reporter.flush()
-    return True
+                if finder.conflicts >= polled + settings.slice:
+                    polled = finder.conflicts
+                    self._compilation.context.report_counters()
+                    reporter.link.poll()
+            else:
+                reporter.add(values)
+                if reporter.full:
+                    break
+                if on_trial:
+                    known.append(values)
+            tried = len(known) >= settings.trial_solutions
+            if on_trial and (tried or finder.conflicts >= settings.trial_conflicts):
+                on_trial = False
+                reporter.flush()
+                if self._backtrack(0, finder.conflicts / max(1, len(known))):
+                    break
+        reporter.flush()
 
+    def _backtrack(self, saved: float, conflicts: float) -> bool:
+        """Report the rest if that promises less work than `saved` and these conflicts for each."""
+        if self._order is None:
+            return False
+        from fzn_bee.search.listing.backtracking import Backtracking, without
+        from fzn_bee.search.listing.plan import UnsuitedError
 
-def _backtrack(
-    finder: Finder, reporter: Reporter, known: list[Sequence[int]], order: Order
-) -> bool:
-    """Report the remaining solutions by backtracking, if that promises to be quicker."""
-    from fzn_bee.search.listing.backtracking import Backtracking, without
-    from fzn_bee.search.listing.plan import UnsuitedError
-
-    model, settings = reporter.model, finder.settings
-    if model.objective is not None:
-        tie = Constraint("int_lin_eq", ((1,), (model.objective,), known[0][model.objective]))
-        model = model._replace(constraints=(*model.constraints, tie))
-    try:
-        search = Backtracking(model, finder.formula.problem, order, settings)
-    except UnsuitedError:
-        return False
-    work, solutions = search.estimate()
-    price = settings.solution_work + settings.conflict_work * finder.conflicts / max(1, len(known))
-    wanted = min(solutions, reporter.limit - reporter.count)
-    if work > min(settings.most_work, settings.free_work + price * wanted):
-        return False
-    reporter.strategy = "backtracking"
-    for rows in without(search.solutions(reporter.link.poll), known):
-        reporter.report(rows)
-        if reporter.full:
-            break
-    return True
+        reporter, settings, model = self._reporter, self._settings, self._reporter.model
+        if model.objective is not None:
+            best = self._known[0][model.objective]
+            tie = Constraint("int_lin_eq", ((1,), (model.objective,), best))
+            model = model._replace(constraints=(*model.constraints, tie))
+        try:
+            search = Backtracking(model, self._compilation.prepared.problem, self._order, settings)
+        except UnsuitedError:
+            self._order = None
+            return False
+        work, solutions = search.estimate()
+        price = settings.solution_work + settings.conflict_work * conflicts
+        wanted = min(solutions, reporter.limit - reporter.count)
+        if work > min(settings.most_work, settings.free_work + saved + price * wanted):
+            return False
+        reporter.strategy = "backtracking"
+        reporter.link.emit(Phase("searching"))
+        for rows in without(search.solutions(reporter.link.poll), self._known):
+            reporter.report(rows)
+            if reporter.full:
+                break
+        return True

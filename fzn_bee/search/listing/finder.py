@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.core.literals import FALSE
 from fzn_bee.sat.engines import Engine, Incremental, Minisat, open_engine
+from fzn_bee.search.state.context import Context
+from fzn_bee.search.state.oracle import COUNTERS
 
 Region = Sequence[int]
 """The solutions in which all these literals are true."""
@@ -13,9 +15,9 @@ Region = Sequence[int]
 class Finder:
     """A quick engine and a strong one, each opened when it is first needed."""
 
-    def __init__(self, formula: Formula, engine_name: str) -> None:
-        self.formula, self._name = formula, engine_name
-        self.settings = formula.blueprint.options.settings.listing
+    def __init__(self, context: Context, formula: Formula) -> None:
+        self.formula, self._name, self.counters = formula, context.options.engine, context.counters
+        self.settings = context.settings.listing
         self.blocked: list[list[int]] = []
         self.conflicts = 0
         """Spent on all questions so far."""
@@ -41,9 +43,12 @@ class Finder:
         engine = self._last = self._engines.get(quick) or self._open(quick)
         if not isinstance(engine, Incremental):
             return engine.solve(assumptions, conflicts if engine.resumable else None)
-        before = engine.work()[0]
+        before = engine.counts()
         answer = engine.solve(assumptions, conflicts)
-        self.conflicts += engine.work()[0] - before
+        after = engine.counts()
+        self.conflicts += after["conflicts"] - before["conflicts"]
+        for name, statistic in COUNTERS.items():
+            self.counters[statistic] += after[name] - before[name]
         return answer
 
     def tries(self, assumptions: Sequence[int]) -> Iterator[bool | None]:

@@ -103,6 +103,7 @@ class FixedSearch:
         while stack:
             node, nodes = stack.pop(), nodes + 1
             self._enter(node)
+            self._finder.counters["nodes"] += 1
             open_before, conflicts = domains.open_literals, self._finder.conflicts
             witness = node.witness
             if witness is not None and self.cost(witness) > self._ceiling:
@@ -118,6 +119,7 @@ class FixedSearch:
             ):
                 yield None
             if alive is False:
+                self._finder.counters["failures"] += 1
                 chooser.failures[node.variable] += 1
                 chooser.impacts[node.variable] = 1.0
                 self._strides[node.variable] = self._strides.get(node.variable) or 1

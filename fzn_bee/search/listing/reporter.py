@@ -21,7 +21,9 @@ BATCH_SECONDS = 0.05
 class Reporter:
     """The order and the number of solutions never depend on how they are batched."""
 
-    def __init__(self, model: Model, link: Link, limit: int | None, counting: bool) -> None:
+    def __init__(
+        self, model: Model, link: Link, limit: int | None = None, counting: bool = False
+    ) -> None:
         self.model, self.link, self._counting = model, link, counting
         self.limit = limit or INFINITY
         self.count = 0

@@ -2,6 +2,7 @@
 
 from fzn_bee.model.options import Options
 from fzn_bee.search.scheduling.strategy import Strategy
+from fzn_bee.search.strategies.backtracking import Exhaustion
 from fzn_bee.search.strategies.bisection import Bisection
 from fzn_bee.search.strategies.cores import Cores
 from fzn_bee.search.strategies.descent import Descent
@@ -18,6 +19,7 @@ from fzn_bee.search.strategies.shrinking import Shrinking
 
 STRATEGIES: tuple[type[Strategy], ...] = (
     WarmStart,
+    Exhaustion,
     Dive,
     Shrinking,
     Encoding,

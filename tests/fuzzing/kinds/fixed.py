@@ -35,6 +35,7 @@ def forced_settings(rng: Random) -> Listing:
         "trial_solutions": rng.randint(0, 3),
         "branches": rng.randint(1, 9),
         "masked_width": 0,
+        "planning_seconds": 0,
     }
     return Listing(**{name: value for name, value in low.items() if rng.random() < 0.5})
 
