@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Hashable, Iterator
 from functools import partial
 from importlib import import_module
+from math import inf
 
 from fzn_bee.model.options import Options
 from fzn_bee.model.ranges import confined, has_unbounded, widest
@@ -25,18 +26,14 @@ Solve = Callable[[Model, Options], Events]
 CUBES_A_WORKER = 8
 """Enough to even out their sizes. Each cube is compiled anew."""
 
-_WORKER_MODULES = (
-    "fzn_bee.search.driver",
-    "fzn_bee.search.listing.entry",
-    "fzn_bee.search.listing.backtracking",
-)
-"""Loaded once by the parent, or each cube's worker would do it."""
+WHOLE_SECONDS = 1.5
+"""With `-p` alone, one worker first has this long for everything: about what the cubes cost."""
 
 
 def count(model: Model, options: Options, solve: Solve) -> Events:
     """Running totals as the statistic `solutions`, which is exact if the status is final."""
     yield Statistics({"solutions": 0})
-    deadline = None if options.time_limit is None else time.monotonic() + options.time_limit
+    deadline = inf if options.time_limit is None else time.monotonic() + options.time_limit
     listing = options._replace(counting=False, search="free")
     if options.checkpoint or (options.int_limit and has_unbounded(model)):
         # A checkpoint keeps the solutions themselves, and each cube would assume its own ranges.
@@ -56,18 +53,10 @@ def count(model: Model, options: Options, solve: Solve) -> Events:
         listing = listing._replace(solutions=None)
     if options.split:
         model = model._replace(split=named(model, options.split))
-    for module in _WORKER_MODULES if _cubes_wanted(options) > 1 else ():
-        import_module(module)
     with open_pool(model, options) as pool:
         census = _Census(pool, widest(listing)._replace(counting=True, all_optimal=False), deadline)
         yield from census.events()
     yield Finished(census.status)
-
-
-def _cubes_wanted(options: Options) -> int:
-    if options.cubes or options.split or options.cluster:
-        return options.cubes or CUBES
-    return CUBES_A_WORKER * options.workers if options.workers > 1 else 1
 
 
 def _tallied(events: Events) -> Events:
@@ -84,13 +73,13 @@ def _tallied(events: Events) -> Events:
 class _Census:
     """Hands the cubes to a pool, and adds up what comes back."""
 
-    def __init__(self, pool: Pool, options: Options, deadline: float | None) -> None:
+    def __init__(self, pool: Pool, options: Options, deadline: float) -> None:
         self._pool, self._options, self._deadline = pool, options, deadline
         self._limit = options.solutions or INFINITY
         self._waiting: deque[Restrictions] = deque()
         self._counts: dict[Hashable, int] = {}
         """So far, for each cube that is being counted."""
-        self._closed = self._total = 0
+        self._closed = self._total = self._highest = 0
         self._cubes, self._sized = 0, False
         self._cautions: set[Caution] = set()
         self._totals = Totals()
@@ -98,13 +87,27 @@ class _Census:
 
     def events(self) -> Iterator[Event]:
         """Count until done or out of time, and leave the result in `status`."""
+        options = self._options
+        if options.cubes or options.split or options.cluster:
+            yield from self._in_cubes(options.cubes or CUBES, self._deadline)
+        elif options.workers == 1:
+            yield from self._in_cubes(1, self._deadline)
+        else:
+            yield from self._in_cubes(1, min(self._deadline, time.monotonic() + WHOLE_SECONDS))
+            if self._counts and self._total < self._limit:
+                self._pool.stop()
+                self._counts, self._total, self._closed = {}, 0, 0
+                yield from self._in_cubes(CUBES_A_WORKER * options.workers, self._deadline)
+
+    def _in_cubes(self, number: int, deadline: float) -> Iterator[Event]:
         pool, options, splitting = self._pool, self._options, None
-        if (wanted := _cubes_wanted(options)) > 1:
-            splitting = pool.start(partial(_split, options, wanted))
+        if number > 1:
+            import_module("fzn_bee.search.driver")  # Once here, or each cube's worker would do it.
+            splitting = pool.start(partial(_split, options, number))
         else:
             self._waiting.append({})
         while splitting is not None or self._waiting or self._counts:
-            if self._deadline is not None and time.monotonic() >= self._deadline:
+            if time.monotonic() >= deadline:
                 return
             while self._waiting and len(self._counts) < pool.capacity():
                 self._counts[pool.start(partial(_count, options, self._waiting.popleft()))] = 0
@@ -151,7 +154,8 @@ class _Census:
         self._counts[handle] += gain
         self._total += gain
         self.status = Status.SATISFIED
-        return Statistics({"solutions": min(self._total, self._limit)})
+        self._highest = max(self._highest, self._total)
+        return Statistics({"solutions": min(self._highest, self._limit)})
 
 
 def _split(options: Options, number: int, model: Model, _: ParentLink) -> list[Restrictions]:

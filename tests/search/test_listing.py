@@ -196,7 +196,8 @@ def counted(model, **options):
 
 
 @pytest.mark.parametrize("options", [{}, {"workers": 2}, {"cubes": 5}, {"split": ("x3",)}])
-def test_counting_adds_up_the_cubes(options):
+def test_counting_adds_up_the_cubes(options, monkeypatch):
+    monkeypatch.setattr("fzn_bee.runs.counting.WHOLE_SECONDS", 0.01)
     assert counted(queens(7), **options) == (40, Status.COMPLETE)
 
 

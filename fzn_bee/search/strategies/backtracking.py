@@ -29,8 +29,11 @@ class Exhaustion(Strategy):
         model, settings = self.context.model, self.settings.listing
         if len(model.variables) + len(model.constraints) > settings.small_model:
             return False
-        decisions = self.compilation.structure.decisions
-        return sum(log2(decision.values) for decision in decisions) <= settings.few_bits
+        domains = self.compilation.structure.domains
+        declared = {v for v, variable in enumerate(model.variables) if not variable.introduced}
+        declared -= {constraint.defines for constraint in model.constraints}
+        sizes = (sum(high - low + 1 for low, high in domains[v]) for v in declared)
+        return sum(map(log2, sizes)) <= settings.few_bits
 
     def delay(self) -> float:
         planning = self.settings.listing.planning_seconds
