@@ -67,6 +67,13 @@ def test_an_explicit_limit_makes_the_status_relative(run, way):
     assert run(TICK, int_limit=1000, **way)[-1] == Finished(Status.UNSATISFIABLE)
 
 
+@WAYS
+def test_a_count_includes_the_solutions_beyond_the_first_range(run, way):
+    text = BY_CASES.replace("solve maximize n", "constraint set_in(n, {7, 60000});\nsolve satisfy")
+    events = run(text, counting=True, solutions=None, **way)
+    assert (counts(events)["solutions"], events[-1].status) == (2, Status.COMPLETE)
+
+
 def test_bounds_that_follow_need_no_warning(run):
     events = run(RUNAWAY.replace("solve", "constraint int_le(3, x);\nsolve"))
     assert (of(Solution, events)[-1].objective, events[-1].status) == (3, Status.COMPLETE)
