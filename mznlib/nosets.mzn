@@ -5,37 +5,44 @@ include "bee_natives.mzn";
 
 % Representation
 
-% MiniZinc gives the same Boolean for the same call. It comes in an array, because equating the
+function var set of int: bee_set_of(array [int] of var int: values,
+                                    array [int] of var bool: bits) :: output_only;
+function set of int: bee_set_of(array [int] of int: values, array [int] of bool: bits) =
+  {values[i] | i in index_set(values) where bits[i]};
+
+% The next two rely on MiniZinc giving the same array for the same call. It does so only for a
+% result of variables, and while something uses that array, as the reverse map does.
+
+% The values that a set could hold when it got its Booleans. Its domain may shrink later.
+function array [int] of var int: bee_values(var set of int: s) :: promise_total = [v | v in ub(s)];
+
+% A Boolean for each of them. From here on MiniZinc prints the set from these, and posts any
+% change to the set as a constraint.
+function array [int] of var bool: bee_bits(var set of int: s) :: promise_total =
+  let {
+    array [int] of var int: values = bee_values(s);
+    array [index_set(values)] of var bool: bits;
+    constraint (s = bee_set_of(values, bits)) :: is_reverse_map;
+  } in bits;
+
+predicate mzn_reverse_map_var(var set of int: s) =
+  let { array [int] of var bool: bits = bee_members(s, {}) } in true;
+
+% Whether each of the values is in the set. These come in an array, because equating the
 % remembered result of a Boolean function can make MiniZinc fix variables wrongly.
-function array [int] of var bool: bee_bit(var set of int: s, int: v) :: promise_total =
-  let { var bool: member } in [member];
-
-function var set of int: bee_set_of(array [int] of int: values,
-                                    array [int] of var bool: members) :: output_only;
-function set of int: bee_set_of(array [int] of int: values, array [int] of bool: members) =
-  {values[i] | i in index_set(values) where members[i]};
-
-% Always true. It must come before any use of a set's Booleans: from then on MiniZinc prints the
-% set from them, and posts any change to the set as a constraint.
-predicate bee_mapped(var set of int: s) :: promise_total =
-  if is_fixed(s) then true
-  else
-    let {
-      array [int] of int: values = [v | v in ub(s)];
-      array [int] of var bool: members = [bee_bit(s, v)[1] | v in values];
-      constraint (s = bee_set_of(values, members)) :: is_reverse_map;
-    } in true
-  endif;
-
-predicate mzn_reverse_map_var(var set of int: s) = bee_mapped(s);
-
-% Whether each of the values is in the set.
 function array [int] of var bool: bee_members(var set of int: s, set of int: values)
     :: promise_total =
   if is_fixed(s) then [v in fix(s) | v in values]
   else
-    let { constraint bee_mapped(s); set of int: possible = ub(s) } in
-    [if v in possible then bee_bit(s, v)[1] else false endif | v in values]
+    let {
+      array [int] of var bool: bits = bee_bits(s);
+      array [int] of var int: first_values = bee_values(s);
+      set of int: universe =
+        if card(ub(s)) = length(bits) then ub(s) else {fix(v) | v in first_values} endif;
+      constraint assert(card(universe) = length(bits), "a set variable has lost its Booleans");
+    } in
+    [if v in universe then bits[card(universe intersect min(universe)..v)] else false endif
+     | v in values]
   endif;
 
 % Membership and size

@@ -138,9 +138,10 @@ def test_required_membership_and_later_changes_to_a_set(solutions):
         var set of 0..9: copy :: add_to_output;
         constraint x in s union t /\\ card(s) >= 1 /\\ copy = t;
         constraint not (2 in s) /\\ t subset 0..2000000000 /\\ 9 in copy;
+        constraint sum (v in s) (v) != 3;
     """
     expected = {(s, t, x, t) for s, t in SPACE for x in s | t if s and 2 not in s and 9 in t}
-    assert solutions(text, "x", "copy") == expected
+    assert solutions(text, "x", "copy") == {row for row in expected if sum(row[0]) != 3}
 
 
 def random_set(rng, depth):
@@ -158,7 +159,8 @@ def random_condition(rng, depth):
     if kind == 0:
         return f"({x} = empty)", lambda *sets: not f(*sets)
     if kind == 1:
-        return f"(2 in {x} \\/ card({x}) = 2)", lambda *sets: 2 in f(*sets) or len(f(*sets)) == 2
+        text = f"(sum (v in {x}) (v) <= 3 \\/ card({x}) = 2)"
+        return text, lambda *sets: sum(f(*sets)) <= 3 or len(f(*sets)) == 2
     if kind < 4:
         name, (y, g) = rng.choice(list(RELATIONS)), random_set(rng, 1)
         return f"({x} {name} {y})", lambda *sets: RELATIONS[name](f(*sets), g(*sets))
@@ -183,6 +185,24 @@ def test_a_set_may_be_disjoint_from_several(solutions):
     text += "constraint s intersect t = {} /\\ s intersect u = {} /\\ t intersect u = {};"
     triples = [(s, t, u) for s, t in SPACE for u in subsets({1, 2, 3})]
     assert solutions(text, "u") == {(s, t, u) for s, t, u in triples if not s & t | u & (s | t)}
+
+
+@pytest.mark.parametrize("name", ["partition_set", "all_disjoint"])
+def test_sets_that_share_no_member_and_sums_over_them(name, solutions):
+    whole = name == "partition_set"
+    text = f"""
+        include "globals.mzn";
+        var set of 1..4: u :: add_to_output;
+        constraint {name}([s, t, none, u]{", {1, 2, 3, 9}" * whole});
+        constraint forall (part in [s, u]) (sum (v in part) (v) <= 3);
+    """
+    expected = {
+        (s, t, u)
+        for (s, t), u in product(SPACE, subsets({1, 2, 3, 4}))
+        if len(s | t | u) == len(s) + len(t) + len(u) and max(sum(s), sum(u)) <= 3
+        if s | t | u == {1, 2, 3, 9} or not whole
+    }
+    assert solutions(text, "u") == expected
 
 
 def test_a_sparse_set_costs_only_its_members(command, tmp_path):
