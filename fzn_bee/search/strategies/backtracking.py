@@ -27,7 +27,8 @@ class Exhaustion(Strategy):
 
     def applies(self) -> bool:
         model, settings = self.context.model, self.settings.listing
-        if len(model.variables) + len(model.constraints) > settings.small_model:
+        size = len(model.variables) + len(model.constraints)
+        if self.context.rank or size > settings.small_model:
             return False
         domains = self.compilation.structure.domains
         declared = {v for v, variable in enumerate(model.variables) if not variable.introduced}
@@ -40,7 +41,9 @@ class Exhaustion(Strategy):
         return 0.0 if self._saved > planning else planning
 
     def ready(self) -> bool:
-        return self._planned is None or self._seconds <= self.clock.now + self._saved
+        now, limit = self.clock.now, self.clock.limit
+        in_time = limit is None or self.settings.listing.overrun * self._seconds <= limit - now
+        return self._planned is None or (in_time and self._seconds <= now + self._saved)
 
     def step(self, seconds: float) -> None:
         if self._planned is None:
