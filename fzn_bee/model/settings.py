@@ -269,7 +269,7 @@ class Listing(NamedTuple):
     budgets: tuple[int, ...] = (1000, 2000, 7000)
     """The first tries at a question that must be settled. No solution waits for more than one."""
     slice: int = 20_000
-    """The later tries, and the conflicts between looks at the link."""
+    """The later tries. The link is looked at after each."""
     blocks: int = 256
     """A region narrows when it has this many blocking clauses. That costs one refutation."""
     stale_blocks: int = 3000
@@ -281,7 +281,7 @@ class Listing(NamedTuple):
     conflicts_a_node: int = 50
     """Unanswered questions may waste this many for each node: about the node's own time."""
     nodes_a_pause: int = 200
-    """Between chances to report the solutions that wait."""
+    """Between chances to report the solutions that wait, and to look at the link."""
     wide: int = 32
     """With more values than this, a variable's refuted ends are cut off in growing strides."""
     trial_solutions: int = 300

@@ -118,14 +118,12 @@ class _Listing:
     def report(self, found: Found, finder: Finder) -> None:
         """Take the engine's solutions, until a trial shows what each of them costs."""
         reporter, known, settings = self._reporter, self._known, self._settings
-        polled, on_trial = 0, True
+        on_trial = True
         for values in found:
             if values is None:
                 reporter.flush()
-                if finder.conflicts >= polled + settings.slice:
-                    polled = finder.conflicts
-                    self._compilation.context.report_counters()
-                    reporter.link.poll()
+                self._compilation.context.report_counters()
+                reporter.link.poll()
             else:
                 reporter.add(values)
                 if reporter.full:
