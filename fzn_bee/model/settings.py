@@ -248,6 +248,25 @@ class Recompiling(NamedTuple):
     """The share of rounds that start from the current values. The rest can find other ones."""
 
 
+class LocalSearch(NamedTuple):
+    """Local search's share of the time. The rates of its annealing are in `local/annealing.py`."""
+
+    import_seconds: float = 0.02
+    """Loading its modules and its kernel."""
+    item_seconds: float = 1.5e-5
+    """Setting it up, for each variable and constraint."""
+    head_start: float = 0.5
+    """Others first get this share of that time, so that an easy model never pays for it."""
+    step_seconds: float = 1e-8
+    """A counted step of the kernel."""
+    first_claim: float = 2.0
+    """Where it finds a first solution at all, it mostly does so at once."""
+    first_patience: float = 0.3
+    """So that claim has halved after this many seconds of its own."""
+    claim: float = 0.25
+    """Longer rounds of annealing still gain after a long pause."""
+
+
 class Shrinking(NamedTuple):
     """Compiling again under a better bound."""
 
@@ -329,5 +348,6 @@ class Settings(NamedTuple):
     selectors: Selectors = Selectors()
     neighbourhoods: Neighbourhoods = Neighbourhoods()
     recompiling: Recompiling = Recompiling()
+    local_search: LocalSearch = LocalSearch()
     shrinking: Shrinking = Shrinking()
     listing: Listing = Listing()

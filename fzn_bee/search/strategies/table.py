@@ -14,12 +14,14 @@ from fzn_bee.search.strategies.first.small_values import SmallValues
 from fzn_bee.search.strategies.first.warm_start import WarmStart
 from fzn_bee.search.strategies.lns.neighbourhoods import Neighbourhoods
 from fzn_bee.search.strategies.lns.recompiling import Recompiling
+from fzn_bee.search.strategies.local_search import LocalSearch
 from fzn_bee.search.strategies.relaxation.relaxed import Relaxed
 from fzn_bee.search.strategies.shrinking import Shrinking
 
 STRATEGIES: tuple[type[Strategy], ...] = (
     WarmStart,
     Exhaustion,
+    LocalSearch,
     Dive,
     Shrinking,
     Encoding,

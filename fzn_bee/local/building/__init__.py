@@ -1,0 +1,1 @@
+"""Builds the invariant graph of a model, and recovers the structure that moves can keep."""
