@@ -117,7 +117,7 @@ def test_a_model_too_large_to_encode_gets_a_solution():
 def test_a_model_too_large_to_encode_is_improved_in_slices():
     model, log = one_machine(30), Log(solutions=3)
     with pytest.raises(StoppedError):
-        run(model, Options(), log)
+        run(model, Options(without=frozenset({"local-search"})), log)
     solutions = log.of(Solution)
     assert [solution.strategy for solution in solutions] == ["dive", "recompiling", "recompiling"]
     assert all(a.objective > b.objective for a, b in pairwise(solutions))
