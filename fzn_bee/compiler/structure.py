@@ -111,6 +111,27 @@ class Structure:
         return [Circuit(*each.args[:2]) for each in self._model.constraints if each.name in names]
 
     @cached_property
+    def nearest(self) -> dict[int, list[int]]:
+        """For a circuit's variable, those of the nodes that may follow its own, the nearest first.
+
+        A constant table that is indexed by the variable is taken to hold distances.
+        """
+        p, found = self._p, dict[int, list[int]]()
+        owners = {p.integer(v).root: (v, each) for each in self.circuits for v in each.successors}
+        for name, args, *_ in self._model.constraints if owners else ():
+            if name != "array_int_element" or (index := p.integer(args[0])).fixed:
+                continue
+            if owner := owners.pop(index.root, None):
+                variable, (successors, first) = owner
+                x, distances = p.integer(variable), []
+                for value in x.values():
+                    entry = (value - x.offset) // x.scale * index.scale + index.offset
+                    if 0 < entry <= len(args[1]) and 0 <= value - first < len(successors):
+                        distances.append((args[1][entry - 1], successors[value - first]))
+                found[variable] = [other for _, other in sorted(distances)]
+        return found
+
+    @cached_property
     def cost_terms(self) -> list[CostTerm]:
         """The terms of the cost that are variables of the model."""
         p, goal = self._p, self._blueprint.goal

@@ -174,6 +174,23 @@ class Selectors(NamedTuple):
     """How many runs of neighbours are freed. An exchange needs two."""
     last_run: float = 0.2
     """The chance that one run is the last, since a makespan moves only with the last tasks."""
+    strings: tuple[int, ...] = (2, 3, 6)
+    """The most arcs in a stretch of a tour. Short ones move visits, and long ones reorder them."""
+    emptiest_bin: float = 0.5
+    """The chance that the bin with the fewest items is freed, since it is the easiest to empty."""
+
+
+class Excursions(NamedTuple):
+    """Leaving a local optimum, by way of worse solutions."""
+
+    after: int = 100
+    """Rounds without a gain before the first. Most gains come within far fewer."""
+    moves: int = 4
+    """How many rounds force a change at the start of one. A single change is soon undone."""
+    patience: int = 40
+    """Rounds without a gain after which one returns to the best, for at least as many rounds."""
+    gains: int = 8
+    """It may climb by a few of the last so many gains, which give the scale of the cost."""
 
 
 class Neighbourhoods(NamedTuple):
@@ -346,6 +363,7 @@ class Settings(NamedTuple):
     cores: Cores = Cores()
     bandit: Bandit = Bandit()
     selectors: Selectors = Selectors()
+    excursions: Excursions = Excursions()
     neighbourhoods: Neighbourhoods = Neighbourhoods()
     recompiling: Recompiling = Recompiling()
     local_search: LocalSearch = LocalSearch()

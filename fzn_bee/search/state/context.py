@@ -27,7 +27,7 @@ class Context:
         self.random = Random(f"{options.seed} {rank}")
         self.clock = Clock(options.time_limit)
         self.incumbent = Incumbent(model, link, self.clock)
-        self.centre = Centre(self.incumbent)
+        self.centre = Centre(self.incumbent, self.settings.excursions, self.random)
         self.compilations: list[Compilation] = []
         """The forms of the whole model that are searched. A strategy may add or replace one."""
         self.refusal: TooLargeError | None = None

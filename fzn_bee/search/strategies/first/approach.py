@@ -34,7 +34,7 @@ class Approach(Strategy):
         context.incumbent = _Unreported(context.model, context.link, context.clock)
         context.incumbent.offer(compilation.near_miss or (), self.name)
         context.incumbent.raise_bound(compilation.objective.floor)
-        context.centre = Centre(context.incumbent)
+        context.centre = Centre(context.incumbent, self.settings.excursions, self.random)
         self._search = Neighbourhoods(compilation.for_context(context))
 
     def step(self, seconds: float) -> None:

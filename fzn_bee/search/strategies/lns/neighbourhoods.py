@@ -95,6 +95,9 @@ class Neighbourhoods(Strategy):
             self._catch_up()
             arm, style = pick(self._arms, self.random), pick(self._styles, self.random)
             before, cost = clock.now, centre.cost
+            if (bound := centre.uphill_bound()) is not None:
+                self._perturb(arm, min(bound, self.compilation.ceiling))
+                continue
             self._round(arm, style)
             for chosen in arm, style:
                 chosen.record(cost - centre.cost, clock.now - before)
@@ -136,7 +139,7 @@ class Neighbourhoods(Strategy):
             answer = self._improve(arm, selector, conflicts)
         stalled = centre.cost == cost and centre.failures > settings.drift_after
         if stalled and random.random() < settings.drifting:
-            self._drift(selector, arm.decisions.variables[random.choice(sorted(free))], conflicts)
+            self._change(selector, arm, free, centre.cost, conflicts // 2)
         self._oracle.release(selector)
 
     def _adjust_budget(self, conflicts: int, took: float) -> None:
@@ -201,10 +204,20 @@ class Neighbourhoods(Strategy):
             arm.stride.shorten(self._settings.retreat)
         return answer
 
-    def _drift(self, selector: int, variable: int, conflicts: int) -> None:
-        """Move to a solution that is no worse, and differs in this variable."""
+    def _perturb(self, arm: Neighbourhood, cost: int) -> None:
+        """Move to another solution in a neighbourhood, even a worse one up to this cost."""
+        free = arm.decisions.select(arm.selector, arm.share, self._values)
+        selector = self._oracle.selector(self._kept(arm, free))
+        self._change(selector, arm, free, cost, int(self._conflicts))
+        self._oracle.release(selector)
+
+    def _change(
+        self, selector: int, arm: Neighbourhood, free: set[int], cost: int, conflicts: int
+    ) -> None:
+        """Move to a solution of at most this cost in which one free decision differs."""
+        variable = arm.decisions.variables[self.random.choice(sorted(free))]
         change = -self.random.choice(self._holding(variable) or [TRUE])
-        self._move([selector, *self.compilation.at_most(self._centre.cost), change], conflicts // 2)
+        self._move([selector, *self.compilation.at_most(cost), change], conflicts)
 
     def _move(self, assumptions: list[int], conflicts: int) -> Answer:
         """Move the centre to a solution under these assumptions, if one is found."""

@@ -5,6 +5,8 @@ narrow domains and with an objective of its own. It needs no formula for the who
 also serves models that are too large to encode. Nothing that is learnt outlasts a round.
 """
 
+import gc
+
 from fzn_bee.compiler.request import Request
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.records import Restrictions
@@ -85,10 +87,12 @@ class Recompiling(Strategy):
             self.rounds += 1
             centre.begin_round()
             arm, before, cost = pick(self._arms, self.random), clock.now, centre.cost
+            upper = self.incumbent.upper
             exhausted, took = self._round(arm), clock.now - before + 1e-4
             self._resize(arm, exhausted, centre.cost < cost, took)
             arm.record(cost - centre.cost, took)
-            self._failures = 0 if centre.cost < cost else self._failures + 1
+            self._failures = 0 if self.incumbent.upper < upper else self._failures + 1
+        gc.collect(0)  # a part is full of cycles, and a worker otherwise collects only rarely
 
     def claim(self) -> float:
         return claim_of([arm for arm in self._arms if not arm.shifted], self.spent)

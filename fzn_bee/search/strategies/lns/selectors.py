@@ -1,7 +1,7 @@
 """Ways to choose which decisions a neighbourhood sets free.
 
 A gain needs related decisions to move together (Shaw, 1998). Each selector is one guess at what
-relates them: their place in the model, their values, their constraints or a tour.
+relates them: their place in the model, their values, their constraints, a bin or a tour.
 """
 
 from collections import deque
@@ -41,6 +41,11 @@ class DecisionSet:
         self.selectors["graph"] = self._connected
         if 2 * sum(decision.values > 2 for decision in self.decisions) > len(self):
             self.selectors["values"] = self._similar
+        if 2 * on_tours > len(self) and self._structure.nearest:
+            self.selectors["strings"] = self._strings
+        choices = [each.values for each in self.decisions if each.named and each.values > 2]
+        if 2 * len(choices) > len(self) and 3 * max(choices) < 2 * len(choices):
+            self.selectors["bins"] = self._bins
         if len(self._structure.cost_terms) > 3:
             self.selectors["costly"] = self._costly
 
@@ -102,6 +107,40 @@ class DecisionSet:
                 successors, first = self._circuits[variable]
                 variable = successors[values[variable] - first]
         return free | self._scattered(count - len(free), ())
+
+    def _strings(self, count: int, values: Sequence[int]) -> set[int]:
+        """Stretches of tours that pass near one another (Christiaens and Vanden Berghe, 2020)."""
+        random, nearest = self._random, self._structure.nearest
+        following = {v: nodes[values[v] - first] for v, (nodes, first) in self._circuits.items()}
+        preceding = {after: before for before, after in following.items()}
+        seed, longest = random.choice(list(nearest)), random.choice(self._settings.strings)
+        chosen: set[int] = set()
+        for variable in (seed, *nearest[seed]):
+            if len(chosen) >= count:
+                break
+            length = min(random.randint(2, longest), max(2, count - len(chosen)))
+            for _ in range(random.randrange(1, length)):  # the arc into the node is freed too
+                variable = preceding.get(variable, variable)
+            for _ in range(length):
+                chosen.add(variable)
+                variable = following[variable]
+        free = {i for i, variable in enumerate(self.variables) if variable in chosen}
+        return free or self._scattered(count, ())
+
+    def _bins(self, count: int, values: Sequence[int]) -> set[int]:
+        """All that have one of a few values, such as the items of two bins, or a share of those."""
+        contents: dict[int, list[int]] = {}
+        for i, variable in enumerate(self.variables):
+            contents.setdefault(values[variable], []).append(i)
+        bins, free = list(contents.values()), list[int]()
+        self._random.shuffle(bins)
+        if self._random.random() < self._settings.emptiest_bin:
+            free += bins.pop(bins.index(min(bins, key=len)))
+        for taken, items in enumerate(bins, bool(free)):
+            if taken >= 2 and len(free) >= count:
+                break
+            free += items
+        return set(self._random.sample(free, min(count, len(free))))
 
     def _walk(self, count: int, starts: list[int], weights: list[float] | None) -> set[int]:
         """Those that breadth-first walks through the constraints meet first."""
