@@ -27,4 +27,4 @@ def test_a_planted_solution_survives_each_constraint(name: str) -> None:
 
 
 def test_a_planted_solution_survives_networks() -> None:
-    assert judged([planted_case(seed) for seed in range(12)]) >= 8
+    assert judged([planted_case(seed) for seed in range(12)]) == 12

@@ -46,6 +46,8 @@ class Engines(NamedTuple):
     """It is at most this over the number of clauses, as a conflict costs more in a large one."""
     fewest_conflicts: int = 30
     """With fewer, starting a question costs more than answering it."""
+    long_conflicts: int = 20_000
+    """A question with no budget pauses this often, to see whether it is still wanted."""
     inprocessing_seconds: float = 1e-5
     """Inprocessing pays only in a long search: it starts after this long for each clause."""
     inprocessing_conflicts: int = 3000

@@ -12,6 +12,7 @@ from fzn_bee.compiler.pipeline import compile_model, simplified
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model, Restrictions
+from fzn_bee.model.settings import Settings
 from fzn_bee.sat.engines import Cadical
 from fzn_bee.search.driver import run
 from fzn_bee.search.events import Bound, Event, Solution, Status
@@ -90,16 +91,24 @@ def _other_turns(rng: Random) -> Iterator[None]:
     with (
         patch.object(Clock, "now", property(lambda clock: haste * now(clock))),
         patch.object(Descent, "weight", lambda own, rate: descent_share * weight(own, rate)),
-        patch("fzn_bee.search.plain.SLICE", CONFLICTS),
     ):
         yield
+
+
+def _forced(settings: Settings, rng: Random) -> Settings:
+    """Short budgets, so that a search can be stopped, and rare paths are taken early."""
+    return settings._replace(
+        cores=settings.cores._replace(quick_conflicts=rng.choice((1, CONFLICTS))),
+        engines=settings.engines._replace(long_conflicts=CONFLICTS),
+        excursions=settings.excursions._replace(after=rng.choice((1, 100)), patience=3),
+        listing=settings.listing._replace(budgets=(), slice=CONFLICTS, nodes_a_pause=20),
+    )
 
 
 def _search(model: Model, options: Options, link: Recorder) -> Status | None:
     """Runs one of the portfolio's members, and checks each solution. None if cut short."""
     rng = Random(options.seed)
-    cores = options.settings.cores._replace(quick_conflicts=rng.choice((1, CONFLICTS)))
-    options = options._replace(settings=options.settings._replace(cores=cores))
+    options = options._replace(settings=_forced(options.settings, rng))
     try:
         with _other_turns(rng):
             status = run(model, options, link, rng.choice((0, rng.randrange(8))))

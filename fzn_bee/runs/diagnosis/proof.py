@@ -17,7 +17,6 @@ from fzn_bee.runs import dimacs
 from fzn_bee.sat.engines import Clause
 from fzn_bee.sat.proofs import TracingCadical
 from fzn_bee.search.events import Caution, Link
-from fzn_bee.search.plain import SLICE
 
 
 def prove(model: Model, options: Options, optimum: int | None, path: str, link: Link) -> bool:
@@ -32,7 +31,8 @@ def prove(model: Model, options: Options, optimum: int | None, path: str, link: 
     clauses, variable_count = question or ([(1,), (-1,)], 1)
     dimacs.write(f"{path}.cnf", clauses, variable_count)
     engine = TracingCadical(clauses, {"seed": options.seed % 2_000_000_000})
-    while (satisfiable := engine.solve((), SLICE)) is None:
+    conflicts = options.settings.engines.long_conflicts
+    while (satisfiable := engine.solve((), conflicts)) is None:
         link.poll()
     if satisfiable:
         raise InternalError("internal error: the formula that was to be refuted has a solution")

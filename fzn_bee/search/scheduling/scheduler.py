@@ -7,7 +7,6 @@ an old judgement. A step cannot be interrupted, so one that overruns is only mad
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from time import monotonic
 
 from fzn_bee.search.events import Phase
@@ -19,12 +18,14 @@ Key = tuple[type[Strategy], Compilation | None]
 """A row of the table, and the compilation that this instance of it works on."""
 
 
-@dataclass
 class _Account:
-    strategy: Strategy
-    virtual_time: float = 0.0
-    """When its last step began."""
-    last_step: float = 0.0
+    """A strategy's place in the queue."""
+
+    def __init__(self, strategy: Strategy, virtual_time: float) -> None:
+        self.strategy = strategy
+        self.virtual_time = virtual_time
+        """When its last step began."""
+        self.last_step = 0.0
 
 
 class Scheduler:

@@ -1,4 +1,4 @@
-"""Questions about a formula, and their answers. This is the only module that opens engines."""
+"""Questions about a formula, and their answers. The strategies reach engines only here."""
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property

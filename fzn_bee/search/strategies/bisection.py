@@ -4,7 +4,6 @@ Such an engine may keep nothing from one question to the next, so each question 
 however long the turn.
 """
 
-from fzn_bee.search.plain import next_solution
 from fzn_bee.search.scheduling.strategy import URGENT, Stage, Strategy
 from fzn_bee.search.state.oracle import chosen_engine
 from fzn_bee.search.strategies.stride import Stride
@@ -27,12 +26,14 @@ class Bisection(Strategy):
         if incumbent.best is not None:
             target = self._stride.target(incumbent.upper, incumbent.lower)
         bound = formula.objective.at_most(target) if formula.objective else []
-        values = next_solution(formula, self._engine, incumbent, bound)
-        if values is None:
+        conflicts = self.settings.engines.long_conflicts if self._engine.resumable else None
+        while (satisfiable := self._engine.solve(bound, conflicts)) is None:
+            incumbent.exchange()
+        if not satisfiable:
             incumbent.raise_bound(target + 1)
             self._stride.shorten()
         else:
-            incumbent.offer(values, self.name)
+            incumbent.offer(formula.decode(self._engine.model()), self.name)
             self._stride.lengthen(0)
 
     def claim(self) -> float:

@@ -1,0 +1,102 @@
+"""How the scheduler shares the time, shown on strategies that only pretend to work."""
+
+from fzn_bee.model.options import TECHNIQUES, Options
+from fzn_bee.search.events import Statistics
+from fzn_bee.search.scheduling.strategy import Needs, Stage, Strategy
+from fzn_bee.search.state.compilation import compile_request
+from fzn_bee.search.strategies.descent import Descent
+from fzn_bee.search.strategies.encoding import Encoding
+from fzn_bee.search.strategies.table import STRATEGIES, strategies
+from tests.fuzzing.printing import model_of
+from tests.search.harness import compiled, searched, take_turns, with_a_solution
+from tests.search.models import assignment, one_machine
+
+
+class Idle(Strategy):
+    name, needs, stage = "idle", Needs.MODEL, Stage.BOTH
+
+    def step(self, seconds):
+        self.clock.charge(seconds=0.01)
+
+    def claim(self):
+        return 0.4
+
+
+def rounds(compilation, name):
+    return compilation.context.counters[f"{name}Rounds"]
+
+
+def test_a_strategy_that_becomes_promising_does_not_wait_out_its_old_weight():
+    class Late(Idle):
+        name = "late"
+
+        def claim(self):
+            return 1.2 if self.clock.now > 0.2 else 0.0001
+
+    compilation = compiled(assignment(3))
+    take_turns(compilation, Idle, Late, turns=60)
+    assert 29 <= rounds(compilation, "late") <= 33
+
+
+def test_time_follows_the_gains_and_goes_to_proofs_when_they_end():
+    class Gainer(Idle):
+        name = "local-search"
+
+        def step(self, seconds):
+            self.clock.charge(seconds=0.1)
+            if self.spent < 5:
+                self.incumbent.offer([self.incumbent.upper - 1], self.name)
+
+    class Prover(Gainer):
+        name, proves, waits = "prover", True, True
+
+        def step(self, seconds):
+            self.clock.charge(seconds=0.1)
+
+        def claim(self):
+            return 0.9
+
+    counts = []
+    for turns in (50, 600):
+        compilation = compiled(model_of([((0, 1000),)], [], objective=0))
+        compilation.context.incumbent.offer([1000], "search")
+        take_turns(compilation, Gainer, Prover, turns=turns)
+        counts.append(rounds(compilation, "localSearch") / turns)
+    assert counts[0] > 0.85
+    assert counts[1] < 0.5
+
+
+def test_a_strategy_that_needs_no_formula_runs_before_it_is_made_but_not_for_ever():
+    compilation = compiled(one_machine(20))
+    take_turns(compilation, Encoding, Idle, turns=1)
+    assert (rounds(compilation, "idle"), compilation.encoded) == (1, False)
+    take_turns(compilation, Encoding, Idle)
+    assert compilation.encoded
+
+
+def test_two_formulas_share_one_incumbent():
+    first = with_a_solution(assignment(5))
+    context = first.context
+    second = compile_request(context, first.request._replace(encoding="eager"))
+    context.compilations.append(second)
+    take_turns(first, Encoding, Idle)
+    assert second.encoded
+    context.compilations.remove(first)
+    take_turns(second, Descent)
+    assert context.incumbent.closed
+    assert second.prover.used
+
+
+def test_every_strategy_that_ran_reports_its_work():
+    _, log = searched(assignment(7))
+    totals = log.of(Statistics)[-1].values
+    assert totals["searchImprovements"] == totals["encodingRounds"] == 1
+    assert totals["searchTime"] > 0
+    assert totals["propagations"] > totals["nodes"] > 0
+    assert totals["failures"] > 0
+
+
+def test_without_leaves_out_every_technique_and_nothing_that_a_proof_needs():
+    left = {kind.name for kind in strategies(Options(without=frozenset(TECHNIQUES)))}
+    assert left == {"dive", "encoding", "search", "descent"}
+    assert strategies(Options()) == list(STRATEGIES)
