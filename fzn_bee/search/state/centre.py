@@ -39,7 +39,12 @@ class Centre:
         self.failures += 1
         if incumbent.upper < self._home_cost and incumbent.best is not None:
             self.move(incumbent.best, "")
-        elif self.away and self.failures > self._settings.patience:
+        elif self.failures > self._settings.patience:
+            self.return_home()
+
+    def return_home(self) -> None:
+        """End an excursion, if there is one."""
+        if self.away:
             self.move(self._home, "")
 
     def uphill_bound(self) -> int | None:

@@ -54,6 +54,7 @@ class Shrinking(Strategy):
                 encode(smaller)
             compilations = self.context.compilations
             compilations[compilations.index(self.compilation)] = smaller
+            self.context.centre.return_home()  # a worse solution is outside the new domains
         elif self.compilation.encoded:
             self._shrink_at = self._after_rest(self.clock.now - before)
 
