@@ -1,6 +1,7 @@
 """The `fzn-bee` command. Each subcommand imports what it needs, since start-up time counts."""
 
 import sys
+from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
@@ -9,7 +10,7 @@ from fzn_bee.cli.flags import FLAGS, Parser
 from fzn_bee.cli.report import Writer
 from fzn_bee.cli.run import complain, run
 from fzn_bee.flatzinc.protocol import FlatZincWriter
-from fzn_bee.flatzinc.reader import read
+from fzn_bee.flatzinc.reader import load
 from fzn_bee.model.errors import BeeError
 from fzn_bee.model.records import Model
 
@@ -41,15 +42,17 @@ def _summary(command: object) -> str:
     return command.__doc__ or ""
 
 
-def _load(path: str) -> tuple[Model, Writer]:
+def _load(arguments: Namespace) -> tuple[Model, Writer]:
+    path = arguments.file
     if path.lower().endswith(".mzn"):
         import shlex
 
         raise BeeError(
             f"{path} is MiniZinc, not FlatZinc; run: minizinc --solver bee {shlex.quote(path)}"
         )
-    model, outputs = read(path)
-    return model, FlatZincWriter(model, outputs)
+    several = arguments.all or arguments.all_optimal or arguments.counting
+    found = load(path, listing=several or arguments.limit not in (None, 1))
+    return found.model, FlatZincWriter(*found)
 
 
 def _solve(words: list[str]) -> int:
@@ -57,7 +60,7 @@ def _solve(words: list[str]) -> int:
     parser = Parser(_PROGRAM, "Solve a FlatZinc model.", epilog="other commands:" + listing)
     parser.add_argument("file", metavar="FILE", help="A .fzn or .fzn.json file")
     arguments = parser.parse_args(words)
-    run(_PROGRAM, arguments, partial(_load, arguments.file))
+    run(_PROGRAM, arguments, partial(_load, arguments))
 
 
 def _decode(new_parser: Callable[..., Parser], words: list[str]) -> int:
@@ -72,7 +75,7 @@ def _decode(new_parser: Callable[..., Parser], words: list[str]) -> int:
     run(
         _PROGRAM,
         arguments,
-        partial(_load, arguments.file),
+        partial(_load, arguments),
         lambda model, options, _: decode(model, options, arguments.answer),
     )
 

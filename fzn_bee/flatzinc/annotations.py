@@ -98,7 +98,7 @@ class SolveAnnotations:
     def _variables(self, array: Expression) -> tuple[int, ...]:
         """The Booleans or integers of an annotation; none if it is about floats or sets."""
         kind = self._symbols.kind_of(array)
-        if kind in ("f", "F", "Z"):
+        if kind in ("F", "R", "Z"):
             return ()
         indices: tuple[int, ...] = self._symbols.convert("B" if kind == "B" else "I", array)
         return indices

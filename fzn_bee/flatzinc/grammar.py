@@ -11,6 +11,7 @@ from fzn_bee.flatzinc.syntax import (
     Call,
     ConstraintItem,
     Declaration,
+    FloatSet,
     IntSet,
     Item,
     SolveItem,
@@ -52,17 +53,24 @@ def _array_type(indices: IntSet, element: Type) -> Type:
     return element._replace(length=indices.domain[0][1] if indices.domain else 0)
 
 
+def _members(found: list[Any]) -> IntSet | FloatSet:
+    if float in map(type, found):
+        return syntax.float_set(zip(found, found, strict=True))
+    return IntSet(domain_of(found))
+
+
 def _file() -> pp.ParserElement:
     name = pp.Regex(f"{syntax.NAME}|{syntax.QUOTED_NAME}").set_name("a name")
     whole = _node(pp.Regex(syntax.INTEGER), integer).set_name("an integer")
-    real = _node(pp.Regex(r"[-+]?[0-9]+(?:\.[0-9]+(?:[eE][-+]?[0-9]+)?|[eE][-+]?[0-9]+)"), float)
+    real = _node(pp.Regex(syntax.FLOAT), float)
     low, high = pp.Regex(f"{syntax.INTEGER}|-infinity"), pp.Regex(f"{syntax.INTEGER}|infinity")
     span = _node(low + _mark("..") - high.set_name("an integer"), syntax.span).set_name("a range")
-    real_span = _node(real + _mark("..") - real, min)
-    members = _node(
-        _listed("{", real | whole, "}"),
-        lambda found: 0.0 if float in map(type, found) else IntSet(domain_of(found)),
+    real_span = _node(
+        real + _mark("..") - (real | pp.Literal("infinity"))
+        | pp.Literal("-infinity") + _mark("..") + real,
+        lambda *ends: syntax.float_set([ends]),
     )
+    members = _node(_listed("{", real | whole, "}"), _members)
     any_set = real_span | span | members
 
     expression = pp.Forward()
@@ -82,7 +90,7 @@ def _file() -> pp.ParserElement:
 
     simple = _node(pp.one_of("bool int float", as_keyword=True), Type) | _node(
         any_set,
-        lambda found: Type("int", found.domain) if isinstance(found, IntSet) else Type("float"),
+        syntax.type_of,
     )
     of_set = _node(_word("set") - _word("of") - simple, lambda _: Type("set"))
     base = (simple | of_set).set_name("a type")

@@ -7,12 +7,13 @@ from typing import Any
 
 from fzn_bee.flatzinc import syntax
 from fzn_bee.flatzinc.builder import Builder
-from fzn_bee.flatzinc.outputs import Output
+from fzn_bee.flatzinc.outputs import FlatZinc
 from fzn_bee.flatzinc.syntax import (
     Call,
     ConstraintItem,
     Declaration,
     Expression,
+    FloatSet,
     IntSet,
     Item,
     SolveItem,
@@ -20,12 +21,12 @@ from fzn_bee.flatzinc.syntax import (
     Type,
 )
 from fzn_bee.model.errors import InputError
-from fzn_bee.model.records import UNBOUNDED, Model, interval, union
+from fzn_bee.model.records import UNBOUNDED, interval, union
 from fzn_bee.model.text import check_nesting, excerpt, integer
 
 _SPACE = re.compile(r"[ \t\n]*")
 _SECTIONS = {"variables": "{", "arrays": "{", "constraints": "["}
-_ARRAY_BASES = {"B": "bool", "I": "int", "K": "int", "Z": "set", "f": "float"}
+_ARRAY_BASES = {"B": "bool", "I": "int", "K": "int", "Z": "set", "F": "float", "R": "float"}
 
 _Member = tuple[int, str, Any]
 """The line on which a member of an object or array starts, its key if any, and its value."""
@@ -100,8 +101,8 @@ class _Document:
         return self._line
 
 
-def parse_json(text: str) -> tuple[Model, tuple[Output, ...]]:
-    """The model in JSON FlatZinc, and how to print its solutions."""
+def parse_json(text: str, listing: bool) -> FlatZinc:
+    """The model in JSON FlatZinc."""
     check_nesting(re.sub(f'{syntax.STRING}|".*', "", text))
     sections = _Document(text).sections()
     builder = Builder()
@@ -121,7 +122,7 @@ def parse_json(text: str) -> tuple[Model, tuple[Output, ...]]:
         for name in names:
             builder.symbols.evaluate(name)
         line = text.rstrip().count("\n") + 1
-        return builder.finish()
+        return builder.finish(listing)
     except InputError as error:
         raise InputError(error.cause, line) from None
 
@@ -137,19 +138,24 @@ def _item(builder: Builder, section: str, name: str, fields: Any, shown: bool) -
         case "variables", {"type": "bool" | "int" | "float" | "set of int" as base} if name:
             notes = [note for note in notes if note != "output_var"]
             notes += ["output_var"] * shown + ["var_is_introduced"] * bool(fields.get("introduced"))
-            domain = UNBOUNDED
-            if base == "int" and "domain" in fields:
-                if not isinstance(values := _expression({"set": fields["domain"]}), IntSet):
+            declared = Type(base.split()[0])
+            if base in ("int", "float") and "domain" in fields:
+                values = _expression({"set": fields["domain"]})
+                if base == "int" and isinstance(values, FloatSet):
                     raise InputError(f"wrong type: the domain of {excerpt(name)} has floats")
-                domain = values.domain
+                declared = syntax.type_of(
+                    values
+                    if isinstance(values, IntSet) and base == "int"
+                    else syntax.float_set(fields["domain"])
+                )
             value = _expression(fields["rhs"]) if "rhs" in fields else None
-            return Declaration(Type(base.split()[0], domain, True), name, notes, value)
+            return Declaration(declared._replace(variable=True), name, notes, value)
         case "arrays", {"a": members}:
             elements = _expressions(members)
             kind = builder.symbols.kind_of(elements)
             if shown and not any(isinstance(n, Call) and n.name == "output_array" for n in notes):
                 notes.append(Call("output_array", [[IntSet(interval(1, len(elements)))]]))
-            declared = Type(_ARRAY_BASES[kind], UNBOUNDED, kind in "BI", len(elements))
+            declared = Type(_ARRAY_BASES[kind], UNBOUNDED, kind in "BIF", len(elements))
             return Declaration(declared, name, notes, elements)
         case "solve", {"method": "satisfy"}:
             return SolveItem(notes, "satisfy")
@@ -177,5 +183,9 @@ def _expression(value: Any) -> Expression:
         case {"set": list(ranges)} if all(type(r) is list and len(r) == 2 for r in ranges):
             types = {type(bound) for bounds in ranges for bound in bounds}
             if types <= {int, float}:
-                return 0.0 if float in types else IntSet(union(map(tuple, ranges)))
+                return (
+                    syntax.float_set(ranges)
+                    if float in types
+                    else IntSet(union(map(tuple, ranges)))
+                )
     raise InputError(f"{excerpt(json.dumps(value))} is not a FlatZinc value")

@@ -1,11 +1,14 @@
 """The text that MiniZinc expects from a solver."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import product
+from typing import TYPE_CHECKING
 
 from fzn_bee.flatzinc.outputs import Output
 from fzn_bee.model.records import Model
 from fzn_bee.search.events import Solution, Status
+
+if TYPE_CHECKING:
+    from fzn_bee.floats.lowering import Floats
 
 _STATUS_LINES = {
     Status.COMPLETE: "==========\n",
@@ -24,22 +27,31 @@ _ESCAPES = {
 class FlatZincWriter:
     """Formats one model's answers. A solution fills in a template that is made once."""
 
-    def __init__(self, model: Model, outputs: Sequence[Output]) -> None:
-        self._outputs = outputs
+    def __init__(
+        self, model: Model, outputs: Sequence[Output], floats: "Floats | None" = None
+    ) -> None:
+        self._outputs, self._floats = outputs, floats
         self._template = "".join(map(_template, outputs)) + "----------\n"
-        self._variables = [variable for output in outputs for variable in output.variables]
+        # A float's place first gets the value of any variable at all.
+        places = [(x, output.floats) for output in outputs for x in output.variables]
+        self._variables = [0 if real else x for x, real in places]
+        self._float_places = [(place, x) for place, (x, real) in enumerate(places) if real]
         self._boolean_places = [
             place
-            for place, variable in enumerate(self._variables)
-            if model.variables[variable].boolean
+            for place, (x, real) in enumerate(places)
+            if not real and model.variables[x].boolean
         ]
 
     def solution(self, solution: Solution) -> str:
         """The assignments to the output variables, and the line that ends them."""
-        values = solution.values
-        shown: list[int | str] = [values[variable] for variable in self._variables]
+        values = solution.values or (0,)
+        shown: list[float | str] = [values[variable] for variable in self._variables]
         for place in self._boolean_places:
             shown[place] = _TRUTH[shown[place] == 1]
+        if self._floats:
+            reals = self._floats.values(values)
+            for place, x in self._float_places:
+                shown[place] = reals[x]
         return self._template % tuple(shown)
 
     def status(self, status: Status) -> str:
@@ -58,10 +70,9 @@ class FlatZincWriter:
     def names(self) -> dict[int, str]:
         """The modeller's names for the output variables, such as `x[3]`."""
         names: dict[int, str] = {}
-        for name, variables, dimensions in self._outputs:
-            places = product(*(range(low, high + 1) for low, high in dimensions or ()))
-            for variable, place in zip(variables, places, strict=True):
-                names.setdefault(variable, f"{name}{list(place) or ''}".replace(", ", ","))
+        for output in self._outputs:
+            for variable, name in () if output.floats else output.names():
+                names.setdefault(variable, name)
         return names
 
 

@@ -8,7 +8,7 @@ from itertools import chain
 
 from fzn_bee.flatzinc import syntax
 from fzn_bee.flatzinc.builder import Builder
-from fzn_bee.flatzinc.outputs import Output
+from fzn_bee.flatzinc.outputs import FlatZinc, Output
 from fzn_bee.flatzinc.scanner import Scanner
 from fzn_bee.model.errors import InputError
 from fzn_bee.model.records import Model
@@ -16,7 +16,12 @@ from fzn_bee.model.text import check_nesting, read_text
 
 
 def read(path: str | os.PathLike[str]) -> tuple[Model, tuple[Output, ...]]:
-    """The model in a file, and how to print its solutions. Raises `InputError`."""
+    """The model in a file, and how to print its solutions. Raises `BeeError`."""
+    return load(path)[:2]
+
+
+def load(path: str | os.PathLike[str], listing: bool = True) -> FlatZinc:
+    """As `read`, with what computes a solution's floats. `listing` is as in `Builder.finish`."""
     text = read_text(path)
     # Reading makes millions of tuples and no garbage, so the collector would only slow it.
     collecting = gc.isenabled()
@@ -25,8 +30,8 @@ def read(path: str | os.PathLike[str]) -> tuple[Model, tuple[Output, ...]]:
         if re.match(r'\s*\{\s*"', text):
             from fzn_bee.flatzinc.json_form import parse_json
 
-            return parse_json(text)
-        return parse(text)
+            return parse_json(text, listing)
+        return parse_text(text, listing)
     except InputError as error:
         raise InputError(error.cause, error.line, os.fspath(path)) from None
     finally:
@@ -36,13 +41,18 @@ def read(path: str | os.PathLike[str]) -> tuple[Model, tuple[Output, ...]]:
 
 def parse(text: str, scan: bool = True) -> tuple[Model, tuple[Output, ...]]:
     """The model in FlatZinc text. Without `scan`, the grammar reads all of it."""
+    return parse_text(text, scan=scan)[:2]
+
+
+def parse_text(text: str, listing: bool = True, scan: bool = True) -> FlatZinc:
+    """As `parse`, with what computes a solution's floats."""
     builder = Builder()
     lines = enumerate(text.split("\n"), 1)
     for number, line in Scanner(builder).scan(lines) if scan else lines:
         if line.lstrip(" \t")[:1] not in ("", "%"):
             _add_items(builder, _statement(number, line, lines), number)
     try:
-        return builder.finish()
+        return builder.finish(listing)
     except InputError as error:
         raise InputError(error.cause, text.rstrip().count("\n") + 1) from None
 

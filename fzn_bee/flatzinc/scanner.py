@@ -14,25 +14,38 @@ from fzn_bee.flatzinc import syntax
 from fzn_bee.flatzinc.builder import Builder, fault_in, kind_of
 from fzn_bee.flatzinc.outputs import Output
 from fzn_bee.flatzinc.shapes import SHAPES
-from fzn_bee.flatzinc.syntax import Call, ConstraintItem, Expression, IntSet, SolveItem, Type
+from fzn_bee.flatzinc.syntax import (
+    Call,
+    ConstraintItem,
+    Declaration,
+    Expression,
+    FloatSet,
+    IntSet,
+    SolveItem,
+    Type,
+)
+from fzn_bee.floats.records import FLOAT_SIGNATURES
 from fzn_bee.model.errors import InputError
 from fzn_bee.model.records import BOOLEAN, Constraint, Variable, domain_of
 from fzn_bee.model.signatures import SIGNATURES
 from fzn_bee.model.text import MAX_NESTING, integer
 
 _NUMBER = r"-?[0-9]+"
-_TYPE = r"bool|int|[-0-9.]+|\{[-0-9,]*\}"
+_TYPE = r"bool|int|float|[-+0-9.e]+|\{[-0-9,]*\}"
 _TOKEN = re.compile(
     rf" *(?:({_NUMBER})(?:\.\.({_NUMBER}))?|(true|false)\b|({syntax.NAME})(\()?"
     rf"|({syntax.STRING})|\{{([-0-9,]*)\}}|(\[))"
 )
+_FLOATS = re.compile(rf" *({syntax.FLOAT})(?:\.\.({syntax.FLOAT}))?")
 _SEPARATOR = re.compile(r" *([],)])")
 _VARIABLE = re.compile(rf"var ([^:]*): ({syntax.NAME})")
 _DECLARATION = re.compile(
     rf"(?:array \[1\.\.([0-9]+)\] of )?(var )?({_TYPE}|set of int): ({syntax.NAME})"
     rf'([^="]*(?:{syntax.STRING}[^="]*)*)= (.*);'
 )
-_PARAMETER = rf"(?:array \[int(?:,int)*\] of )?(?:var )?(?:bool|int|set of int): {syntax.NAME}"
+_PARAMETER = (
+    rf"(?:array \[int(?:,int)*\] of )?(?:var )?(?:bool|int|float|set of int): {syntax.NAME}"
+)
 _PREDICATE = re.compile(rf"predicate {syntax.NAME}\({_PARAMETER}(?:, ?{_PARAMETER})*\);")
 _SOLVE = re.compile(r"solve\b(.*) (?:satisfy|(minimize|maximize) (\S+));")
 
@@ -57,7 +70,7 @@ class Scanner:
 
     def __init__(self, builder: Builder) -> None:
         self._builder = builder
-        self._arguments = {kind: _Table(partial(self._argument, kind)) for kind in "bikSBIKZ"}
+        self._arguments = {kind: _Table(partial(self._argument, kind)) for kind in "bikSfrBIKZFR"}
         self._predicates = _Table(self._predicate)
         self._types = _Table(_type)
         self._annotations = _Table(_annotations)
@@ -82,7 +95,7 @@ class Scanner:
                 if line[:2] == "co":
                     head, _, rest = line.partition("(")
                     name, match_arguments, tables, check = predicates[head]
-                    if found := match_arguments(rest):
+                    if match_arguments and (found := match_arguments(rest)):
                         pieces = found.groups()
                         defines, label, path = origins[pieces[-1]]
                         try:
@@ -99,7 +112,7 @@ class Scanner:
                 elif (found := match_variable(line)) and (ending := endings[line[found.end() :]]):
                     declared, name = found.groups()
                     domain, boolean, table = types[declared]
-                    if name not in names:
+                    if name not in names and table is not None:
                         names[name] = table[name] = index = len(variables)
                         introduced, path, shown = ending
                         declaration = name, domain, boolean, introduced, path
@@ -128,12 +141,16 @@ class Scanner:
         """Take a line that is neither a plain constraint nor a new variable."""
         if found := _DECLARATION.fullmatch(line):
             length, variable, base, name, annotations, value = found.groups()
-            kind, domain, _, _ = self._types[base]
-            declared = Type(kind, domain, bool(variable), integer(length) if length else None)
-            if variable and kind == "set":
+            size = integer(length) if length else None
+            declared = self._types[base]._replace(variable=bool(variable), length=size)
+            if variable and declared.base == "set":
                 raise _Declined
             notes = self._annotations[annotations]
             self._builder.bind(declared, name, notes, self._argument(kind_of(declared), value))
+        elif (found := _VARIABLE.match(line)) and line.endswith(";"):
+            declared = self._types[found[1]]._replace(variable=True)
+            notes = self._annotations[line[found.end() : -1]]
+            self._builder.add(Declaration(declared, found[2], notes, None), number)
         elif line.startswith("constraint ") and line.endswith(";"):
             call, *notes = _annotations("::" + line[len("constraint ") : -1])
             if not isinstance(call, Call):
@@ -149,6 +166,8 @@ class Scanner:
     def _predicate(self, head: str) -> tuple[Any, ...]:
         """How to cut up and convert what follows `constraint name(`."""
         keyword, _, name = head.partition(" ")
+        if name in FLOAT_SIGNATURES:
+            return name, None, None, None
         if keyword != "constraint" or name not in SIGNATURES:
             raise _Declined
         kinds = SIGNATURES[name]
@@ -162,7 +181,7 @@ class Scanner:
         return name, match, [self._arguments[kind] for kind in kinds], SHAPES.get(name)
 
     def _argument(self, kind: str, text: str) -> Any:
-        if text[:1] == "[" and text[-1] == "]" and len(text) > 2 and kind in "BIK":
+        if text[:1] == "[" and text[-1] == "]" and len(text) > 2 and kind in "BIKFR":
             element = self._arguments[kind.lower()].__getitem__
             return tuple(map(element, text[1:-1].split(",")))
         return self._builder.symbols.convert(kind, _whole(text))
@@ -173,12 +192,14 @@ class Scanner:
         return self._builder.origin(_annotations(ending[:-1]))
 
     def _variable_type(self, text: str) -> tuple[Any, ...]:
-        """A new variable's domain, whether it is Boolean, and the table for its name."""
-        base, domain, _, _ = self._types[text]
+        """A new variable's domain, whether it is Boolean, and any table for its name."""
+        base, domain = self._types[text][:2]
         if base == "set":
             raise _Declined
         if base == "bool":
             return BOOLEAN, True, self._arguments["b"]
+        if base == "float":
+            return domain, False, None
         return domain, False, self._arguments["i"]
 
     def _variable_ending(self, ending: str) -> tuple[bool, str, bool] | None:
@@ -193,12 +214,12 @@ class Scanner:
 
 
 def _type(text: str) -> Type:
-    if text in ("bool", "int", "set of int"):
+    if text in ("bool", "int", "float", "set of int"):
         return Type(text.partition(" ")[0])
     found = _whole(text)
-    if not isinstance(found, IntSet):
+    if not isinstance(found, IntSet | FloatSet):
         raise _Declined
-    return Type("int", found.domain)
+    return syntax.type_of(found)
 
 
 def _annotations(text: str) -> list[Expression]:
@@ -229,6 +250,12 @@ def _expression(text: str, place: int, depth: int) -> tuple[Expression, int]:
     if not token or depth >= MAX_NESTING - 2:
         raise _Declined
     low, high, truth, name, call, string, members, array = token.groups()
+    if (
+        low
+        and text.startswith((".", "e", "E"), token.end())
+        and (real := _FLOATS.match(text, place))
+    ):
+        return syntax.float_set([real.groups()]) if real[2] else float(real[1]), real.end()
     place = token.end()
     if call or array:
         elements, place = _elements(text, place, depth + 1, ")" if call else "]")

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from fzn_bee.floats.records import FLOAT_SIGNATURES
 from fzn_bee.model.errors import InputError
 from fzn_bee.model.records import Domain
 from fzn_bee.model.signatures import SIGNATURES
@@ -26,6 +27,11 @@ def _parallel(*args: Any) -> None:
 def _extremum(_: int, variables: _Array) -> None:
     if not variables:
         raise InputError("wrong length: an empty array has no minimum or maximum")
+
+
+def _ends(_: int, ends: tuple[float, ...], *_control: int) -> None:
+    if len(ends) % 2 or list(ends) != sorted(ends):
+        raise InputError("the ends of the ranges must come in pairs, and ascend")
 
 
 def _table(variables: _Array, cells: _Array) -> None:
@@ -57,9 +63,12 @@ def _chain(values: _Array, _: _Array) -> None:
 
 
 SHAPES: dict[str, Callable[..., None]] = {
-    **{name: _linear for name in SIGNATURES if "_lin_" in name},
+    **{name: _linear for name in (*SIGNATURES, *FLOAT_SIGNATURES) if "_lin_" in name},
     "array_int_minimum": _extremum,
     "array_int_maximum": _extremum,
+    "array_float_minimum": _extremum,
+    "array_float_maximum": _extremum,
+    **{name: _ends for name in FLOAT_SIGNATURES if name.startswith("float_dom")},
     "bee_table": _table,
     "bee_regular": _regular,
     "bee_cumulative": _parallel,

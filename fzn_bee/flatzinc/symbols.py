@@ -1,17 +1,18 @@
 """The names declared so far, and the type check that turns expressions into arguments.
 
-Kinds are the letters of `model.signatures`, with `f` for anything made of floats and `Z` for
-an array of sets. Those two can be declared but never used.
+Kinds are the letters of `model.signatures` and `floats.records`, with `Z` for an array of sets,
+which can be declared but never used.
 """
 
+from math import isfinite
 from typing import Any, NamedTuple
 
-from fzn_bee.flatzinc.syntax import Access, Expression, IntSet
+from fzn_bee.flatzinc.syntax import Access, Expression, FloatSet, IntSet
+from fzn_bee.floats.records import FloatVariable
 from fzn_bee.model.errors import InputError
 from fzn_bee.model.records import Domain, Variable, union
 from fzn_bee.model.text import excerpt
 
-NO_FLOATS = "floats are not supported: scale them to integers"
 NO_SETS = "set variables must be flattened away: compile with `minizinc --solver bee`"
 
 _DESCRIPTIONS = {
@@ -23,12 +24,17 @@ _DESCRIPTIONS = {
     "I": "an array of integer variables",
     "K": "an array of integer constants",
     "Z": "an array of sets",
+    "f": "a float variable",
+    "r": "a float constant",
+    "D": "a set of floats",
+    "F": "an array of float variables",
+    "R": "an array of float constants",
 }
-_ELEMENTS = {"B": "b", "I": "i", "K": "k", "Z": "S"}
+_ELEMENTS = {"B": "b", "I": "i", "K": "k", "Z": "S", "F": "f", "R": "r"}
 
 
 class Value(NamedTuple):
-    """A constant or an array, held as an argument of its kind is."""
+    """A constant, a float or an array, held as an argument of its kind is."""
 
     kind: str
     held: Any
@@ -39,9 +45,11 @@ class Symbols:
 
     def __init__(self) -> None:
         self.variables: list[Variable] = []
+        self.floats: list[FloatVariable] = []
         self.names: dict[str, int | Value] = {}
         """A variable's index, or any other value."""
         self._constants: dict[tuple[int, bool], int] = {}
+        self._float_constants: dict[float, int] = {}
 
     def define(self, name: str, meaning: int | Value) -> None:
         """Give a new name its meaning."""
@@ -60,6 +68,16 @@ class Symbols:
         if key not in self._constants:
             self._constants[key] = self.add(Variable("", ((value, value),), boolean))
         return self._constants[key]
+
+    def add_float(self, variable: FloatVariable) -> int:
+        """The index of a new float."""
+        self.floats.append(variable)
+        return len(self.floats) - 1
+
+    def _float_constant(self, value: float) -> int:
+        if value not in self._float_constants:
+            self._float_constants[value] = self.add_float(FloatVariable("", ((value, value),)))
+        return self._float_constants[value]
 
     def narrowed(self, index: int, domain: Domain, name: str) -> int:
         """Confine a variable to `domain`. A constant is shared, so a named copy is confined."""
@@ -85,8 +103,14 @@ class Symbols:
             return tuple(map(self.constant, held))
         if (found, kind) == ("I", "K") and not any(self.variables[i].name for i in held):
             return tuple(self.variables[i].domain[0][0] for i in held)
-        if found == "f":
-            raise InputError(NO_FLOATS)
+        # JSON need not tell a whole float from an integer.
+        if kind in "fr" and found in ("k", "r"):
+            return float(held) if kind == "r" else self._float_constant(float(held))
+        if kind in "FR" and found in ("K", "R"):
+            reals = tuple(map(float, held))
+            return reals if kind == "R" else tuple(map(self._float_constant, reals))
+        if (found, kind) == ("S", "D"):
+            return tuple((float(low), float(high)) for low, high in held)
         shown = _DESCRIPTIONS.get(found, found)
         if type(expression) is str:
             shown = f"{excerpt(expression)}, {shown}"
@@ -108,13 +132,15 @@ class Symbols:
             case int():
                 return "k", expression
             case float():
-                return "f", None
+                if not isfinite(expression):
+                    raise InputError("a float is too large, or is no number")
+                return "r", expression
+            case FloatSet(ranges):
+                return "D", ranges
             case IntSet(domain):
                 return "S", domain
             case Access(array, position):
                 kind, held = self.evaluate(array)
-                if kind == "f":
-                    return kind, None
                 if kind not in _ELEMENTS or not 1 <= position <= len(held):
                     raise InputError(f"{excerpt(array)} has no element {position}")
                 return _ELEMENTS[kind], held[position - 1]
@@ -127,7 +153,7 @@ class Symbols:
         if not isinstance(expression, list):
             return self.evaluate(expression)[0]
         kinds = {self.evaluate(element)[0] for element in expression}
-        for element, array in (("f", "f"), ("S", "Z"), ("b", "B"), ("i", "I")):
+        for element, array in (("f", "F"), ("r", "R"), ("S", "Z"), ("b", "B"), ("i", "I")):
             if element in kinds:
                 return array
         return "K"

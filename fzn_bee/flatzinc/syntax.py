@@ -1,14 +1,17 @@
 """FlatZinc's tokens and syntax trees, shared by the scanner, the grammar and the JSON reader."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
+from fzn_bee.floats.records import ALL_FLOATS, Ranges
 from fzn_bee.model.records import INFINITY, UNBOUNDED, Domain, interval
 from fzn_bee.model.text import integer
 
 NAME = r"(?!(?:true|false)\b)[^\W\d]\w*"
 QUOTED_NAME = r"'[^'\n]+'"
 INTEGER = r"[-+]?(?:0x[0-9A-Fa-f]+|0o[0-7]+|[0-9]+)"
+FLOAT = r"[-+]?[0-9]+(?:\.[0-9]+(?:[eE][-+]?[0-9]+)?|[eE][-+]?[0-9]+)"
 STRING = r'"[^"\\\n]*(?:\\.[^"\\\n]*)*"'
 COMMENT = r"%.*"
 
@@ -23,6 +26,12 @@ class IntSet(NamedTuple):
     """A constant set of integers."""
 
     domain: Domain
+
+
+class FloatSet(NamedTuple):
+    """A constant set of floats."""
+
+    ranges: Ranges
 
 
 class Call(NamedTuple):
@@ -40,9 +49,9 @@ class Access(NamedTuple):
 
 
 Expression: TypeAlias = (
-    "bool | int | float | str | Text | IntSet | Call | Access | list[Expression]"
+    "bool | int | float | str | Text | IntSet | FloatSet | Call | Access | list[Expression]"
 )
-"""A `str` is a name. Sets of floats are never used, so any float stands for one."""
+"""A `str` is a name."""
 
 
 class Type(NamedTuple):
@@ -54,6 +63,8 @@ class Type(NamedTuple):
     variable: bool = False
     length: int | None = None
     """None unless it is an array."""
+    ranges: Ranges = ALL_FLOATS
+    """A float's domain."""
 
 
 class Declaration(NamedTuple):
@@ -87,6 +98,25 @@ def string(literal: str) -> Text:
     """The text between a literal's quotes, with its escapes undone."""
     special = {"n": "\n", "t": "\t"}
     return Text(re.sub(r"\\(.)", lambda found: special.get(found[1], found[1]), literal[1:-1]))
+
+
+def float_set(ranges: Iterable[Iterable[float | str]]) -> FloatSet:
+    """The set of these ranges, each given by its two ends."""
+    ordered = sorted((float(low), float(high)) for low, high in ranges)
+    merged: list[tuple[float, float]] = []
+    for low, high in ordered:
+        if merged and low <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(high, merged[-1][1])
+        elif low <= high:
+            merged.append((low, high))
+    return FloatSet(tuple(merged))
+
+
+def type_of(values: IntSet | FloatSet) -> Type:
+    """The type that has a set as its domain."""
+    if isinstance(values, IntSet):
+        return Type("int", values.domain)
+    return Type("float", ranges=values.ranges)
 
 
 def span(low: str, high: str) -> IntSet:
