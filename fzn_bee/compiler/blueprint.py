@@ -25,3 +25,5 @@ class Blueprint(NamedTuple):
     """Inputs before outputs, each with its output's tag if that must be recomputed, else 0."""
     estimate: int = 0
     """About how many clauses it takes."""
+    lazy: frozenset[Template] | None = None
+    """The templates that go to propagators; None if the formula is clauses alone."""

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from fzn_bee.constraints.cumulative import introduce_resources
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.constraints.template import Template
+from fzn_bee.core.integers import Int
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model
@@ -41,15 +42,15 @@ def _memory() -> int:
     return physical if cap == resource.RLIM_INFINITY else min(cap, physical)
 
 
-def fit(p: Problem) -> tuple[Options, int]:
-    """Options whose thresholds bring the formula nearest to a comfortable size, and that size."""
+def fit(p: Problem, templates: Sequence[Template], roots: Sequence[Int]) -> tuple[Options, int]:
+    """Options whose thresholds bring these clauses nearest to a comfortable size, and that size."""
     options = p.options
     target = min(options.tuning.comfortable_clauses, clause_limit(options))
     if options.time_limit is not None:
         target = min(target, int(CLAUSES_PER_SECOND * max(options.time_limit, 5)))
-    introduce_resources(p.templates)
-    costs = [template.estimate(options) for template in p.templates]
-    best = tried = options, sum(costs) + _literal_clauses(p, options)
+    introduce_resources(templates)
+    costs = [template.estimate(options) for template in templates]
+    best = tried = options, sum(costs) + _literal_clauses(roots, options)
     if best[1] <= target:
         return best
     # Other thresholds are tried on the costliest templates, and on a sample of the middling.
@@ -59,8 +60,8 @@ def fit(p: Problem) -> tuple[Options, int]:
     fixed = sum(costs) - sum(weight * costs[i] for weight, i in sample)
 
     def size(step: Options) -> tuple[Options, int]:
-        varying = sum(weight * p.templates[i].estimate(step) for weight, i in sample)
-        return step, fixed + varying + _literal_clauses(p, step)
+        varying = sum(weight * templates[i].estimate(step) for weight, i in sample)
+        return step, fixed + varying + _literal_clauses(roots, step)
 
     for _ in range(8):
         steps = list(map(size, _steps(tried[0])))
@@ -88,9 +89,9 @@ def _steps(options: Options) -> list[Options]:
     return [options._replace(tuning=sums), options._replace(tuning=order)]
 
 
-def _literal_clauses(p: Problem, options: Options) -> int:
+def _literal_clauses(roots: Sequence[Int], options: Options) -> int:
     limit = options.tuning.order_values
-    return sum((x.width if x.width <= limit else 0) + 3 * len(x.direct) for x in p.roots)
+    return sum((x.width if x.width <= limit else 0) + 3 * len(x.direct) for x in roots)
 
 
 def refuse(

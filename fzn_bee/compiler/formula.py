@@ -3,16 +3,24 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from fzn_bee.compiler import budget
 from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.objective import Objective
+from fzn_bee.constraints.linear import Equal
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.constraints.template import State, Template
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.encoding.sums import Terms
+from fzn_bee.encoding.theory import Theory
+from fzn_bee.lazy.records import UNKNOWN, Assignment
 from fzn_bee.model.records import Model
+
+if TYPE_CHECKING:
+    from fzn_bee.sat.mixed import Mixed
 
 
 class Formula:
@@ -26,6 +34,8 @@ class Formula:
         self.problem = blueprint.problem or Problem(Model((), ()), blueprint.options)
         self.encoder = enc = Encoder(self.problem, blueprint.options)
         self.clauses, self.xors = enc.clauses, enc.xors
+        self.theory = None if blueprint.lazy is None else Theory(enc)
+        """What propagators enforce beside the clauses. Only `engine` can solve with it."""
         self.objective = Objective(enc, blueprint.goal) if blueprint.goal else None
         if self.refuted:
             self.clauses[:] = [()]
@@ -41,7 +51,10 @@ class Formula:
         clauses = self.clauses
         for template in dict.fromkeys([*(t for t, _ in blueprint.definitions), *templates]):
             before = len(clauses)
-            template.encode(enc)
+            if self.theory and template in (blueprint.lazy or ()):
+                template.delegate(self.theory)
+            else:
+                template.encode(enc)
             if tally is not None:
                 tally[template.source] += len(clauses) - before
             if len(clauses) > limit:
@@ -49,6 +62,10 @@ class Formula:
         for variable, meanings in self.problem.meanings.items():
             if len(meanings) > 1:
                 enc.literal(variable)
+        if self.theory:
+            if self.objective:
+                self.objective.delegate(self.theory, self.problem.new_literal())
+            self.theory.close()
         enc.flush()
         if len(clauses) > limit:
             size = max(blueprint.estimate, len(clauses))
@@ -58,6 +75,17 @@ class Formula:
     def variable_count(self) -> int:
         """The highest variable so far."""
         return 0 if self.refuted else self.encoder.variable_count
+
+    def engine(self) -> "Mixed":
+        """A new engine for a mixed formula."""
+        from fzn_bee.sat.mixed import Mixed
+
+        assert self.theory is not None
+        return Mixed(self.clauses, self.theory.program, self._tied_variables)
+
+    def _tied_variables(self) -> int:
+        self.encoder.flush()
+        return self.variable_count
 
     def statistics(self) -> dict[str, int | float | str]:
         """The formula's size, under the names that `-s` prints."""
@@ -106,6 +134,29 @@ class Formula:
                 found += coded.literals_at((value - x.offset) // x.scale)
         return found
 
+    def integers(self, values: Sequence[int]) -> list[int]:
+        """What these values of the model's variables make of the propagators' variables."""
+        assert self.theory is not None
+        p, found = self.problem, [UNKNOWN] * (len(self.theory.program.variables) // 3)
+        found[0], roots = 0, {}
+        for x, value in zip(p.declared, values, strict=False):
+            if x is not None:
+                roots[x.root] = (value - x.offset) // x.scale
+        for result, inputs, constant in self._internal_sums:
+            if all(x in roots for _, x in inputs):
+                roots[result] = constant + sum([c * roots[x] for c, x in inputs])
+        for side, x in self.theory.integers:
+            if x.fixed or x.root in roots:
+                found[side >> 1] = x.lo if x.fixed else x.scale * roots[x.root] + x.offset
+        return found
+
+    @cached_property
+    def _internal_sums(self) -> list[tuple[Int, Terms, int]]:
+        """The sums that are no variable of the model, such as the ends of tasks."""
+        declared = {x.root for x in self.problem.declared if x is not None}
+        results = [(t, t.result or t.defined()) for t in self.problem.templates if type(t) is Equal]
+        return [(r[1], *t.definition(r)) for t, r in results if r and r[1] not in declared]
+
     def decode(self, assignment: list[int]) -> list[int]:
         """A value for each variable of the model, from the true literal of each variable."""
         state = self.state(assignment)
@@ -113,13 +164,17 @@ class Formula:
 
     def state(self, assignment: list[int]) -> State:
         """A value for each root and literal of the store."""
+        enc, state, theory = self.encoder, list(self._defaults), self.theory
+        lazy = theory.roots if theory else {}
+        if isinstance(assignment, Assignment):
+            for root, side in lazy.items():
+                state[root.tag] = assignment.integers[side >> 1]
         assignment = self.padded(assignment)
-        enc, state = self.encoder, list(self._defaults)
         for variable, number in enc.numbers.items():
             if variable > 0:
                 state[variable] = 1 if assignment[number - 1] > 0 else 0
         for root, coded in enc.coded.items():
-            if root.width > 2:
+            if root.width > 2 and root not in lazy:
                 state[root.tag] = coded.value(assignment)
         owners = self._owners
         for template, output in self._relaxed:

@@ -13,6 +13,7 @@ from fzn_bee.encoding.adders import Number, digits_at_most
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.encoding.ladders import Ladder, pair_at_most
 from fzn_bee.encoding.sums import Terms, extent, normal_form
+from fzn_bee.encoding.theory import Theory, fits
 from fzn_bee.encoding.totalizers import Shape, Window
 from fzn_bee.encoding.watchdogs import Watchdog
 from fzn_bee.model.records import Model
@@ -118,6 +119,30 @@ class Objective:
         self._tare: set[int] = set()
         self._considered = 0
         self._literals: dict[int, list[int]] = {}
+        self._total: Int | None = None
+        """If a propagator adds up the terms: an integer that is at least their sum."""
+
+    def delegate(self, theory: Theory, tag: int) -> None:
+        """Have a propagator add up the terms, unless a small totalizer can. `tag` must be new."""
+        terms, tuning = self._terms, self.enc.tuning
+        least, greatest = extent(terms)
+        if len(terms) > 1 and fits(terms, greatest - least) and not self._small():
+            self._total = Int.rooted([least, greatest + 1], tag)
+            theory.at_most(TRUE, [*terms, (-1, self._total)], 0)
+        elif len(terms) > 1:
+            for _, x in terms:
+                if theory.holds(x) and x.width > tuning.lazy_values:
+                    self.enc.code(x).binary()  # now, while the theory can still tie the digits
+        for coefficient, x in (*terms, *([(1, self._total)] if self._total else [])):
+            theory.prefer_low(x.view(coefficient, 0))
+
+    def _small(self) -> bool:
+        shapes, tuning = sums.shapes(self._terms), self.enc.tuning
+        if any(shape.size > tuning.lazy_values for shape in shapes):
+            return False
+        room = (self._greatest - self._least) // self._unit
+        size = totalizers.estimate_halves(shapes, room + 1, self.enc.options.sums)
+        return size <= TREE_PREFERENCE * tuning.lazy_clauses
 
     def at_most(self, bound: int) -> list[int]:
         """Literals that hold the cost to a bound. Assume them for one bound at a time."""
@@ -132,7 +157,7 @@ class Objective:
 
     def prepare(self, bound: int) -> None:
         """Encode the sum now, in a form that serves every bound up to this one."""
-        if len(self._terms) > 1 and self.floor <= bound < self._greatest:
+        if len(self._terms) > 1 and not self._total and self.floor <= bound < self._greatest:
             self._sum_for(bound)
             self.enc.flush()
 
@@ -150,6 +175,8 @@ class Objective:
         enc, terms = self.enc, self.goal.terms
         if len(terms) == 1:
             return [enc.le(terms[0][1].view(terms[0][0], self.goal.constant), bound)]
+        if self._total:
+            return [enc.le(self._total, self._in_units(bound))]
         best = self._sum_for(bound)
         form, bound = best.form, self._in_units(bound) - best.offset
         if isinstance(form, Watchdog):

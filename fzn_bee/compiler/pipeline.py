@@ -1,8 +1,9 @@
 """The compiler's steps, in order. It is a function: nothing is kept between calls."""
 
-from fzn_bee.compiler import budget, implied, polarity, recovery, sharing
+from fzn_bee.compiler import implied, polarity, recovery, sharing
 from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.formula import Formula
+from fzn_bee.compiler.mixing import choose, eager
 from fzn_bee.compiler.objective import unfold
 from fzn_bee.compiler.unbounded import Assumed, assume_ranges, is_unbounded
 from fzn_bee.constraints import builtins
@@ -15,7 +16,7 @@ from fzn_bee.model.records import Model, Restrictions, interval
 def compile_model(
     model: Model, options: Options, restrictions: Restrictions | None = None
 ) -> Formula:
-    """The formula whose solutions are the model's, within the restrictions."""
+    """The formula, of clauses alone, whose solutions are the model's, within the restrictions."""
     return Formula(prepare(model, options, restrictions))
 
 
@@ -24,10 +25,12 @@ def prepare(
     options: Options,
     restrictions: Restrictions | None = None,
     searching: bool = False,
+    mixing: bool = False,
 ) -> Blueprint:
     """Everything short of emitting clauses.
 
     If `searching`, the caller undertakes to hold the objective to `Objective.ceiling`.
+    If `mixing`, it can run propagators, and `Options.encoding` decides whether there are any.
     """
     assumed: Assumed = {}
     try:
@@ -36,8 +39,8 @@ def prepare(
     except RefutedError:
         return Blueprint(model, options, assumed)
     goal, definitions = polarity.relax(p, model, lambda uses: unfold(p, model, uses, searching))
-    options, estimate = budget.fit(p)
-    return Blueprint(model, options, assumed, p, goal, definitions, estimate)
+    options, estimate, lazy = choose(p) if mixing else eager(p)
+    return Blueprint(model, options, assumed, p, goal, definitions, estimate, lazy)
 
 
 def simplified(

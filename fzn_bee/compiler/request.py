@@ -62,8 +62,9 @@ class Request(NamedTuple):
     def prepare(self) -> Prepared | Refuted:
         """Simplify the model, and estimate its formula."""
         options = self._options()
-        searching = self.open_objective and options.engine == "cadical"
-        blueprint = prepare(self.model, options, self.restrictions, searching)
+        own_engines = options.engine == "cadical"
+        searching = self.open_objective and own_engines
+        blueprint = prepare(self.model, options, self.restrictions, searching, own_engines)
         if blueprint.problem is None:
             return Refuted(blueprint.assumed)
         return Prepared(self, blueprint, blueprint.problem, blueprint.assumed)

@@ -11,8 +11,10 @@ from fzn_bee.constraints.linear import Equal, differ
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.constraints.template import Template, both_ways
 from fzn_bee.core.integers import Int
-from fzn_bee.core.literals import FALSE
+from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.encoding.theory import Theory, fits
+from fzn_bee.lazy.records import Resource, Usage
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Domain, interval
 
@@ -152,6 +154,15 @@ class AllDifferent(Template):
         for i, x in enumerate(xs):
             for other in rows[i + 1 : bisect_right(starts, x.hi)]:
                 _digits_differ(enc, rows[i], other)
+
+    def lazy_cost(self) -> int:
+        return 10 * len(self.xs) if self.whole and fits([(1, x) for x in self.xs]) else 0
+
+    def delegate(self, theory: Theory) -> None:
+        """As tasks of length 1 on one machine, where edge finding sees the Hall intervals."""
+        one, views = theory.bit(TRUE), map(theory.view, self.xs)
+        tasks = [Usage((side, offset), one, (side, offset + 1), one) for side, offset in views]
+        theory.post(Resource(tasks, one, unary=True))
 
 
 def _digits_differ(enc: Encoder, first: list[int], second: list[int]) -> None:

@@ -14,6 +14,8 @@ from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding import sums
 from fzn_bee.encoding.adders import ADDER_CLAUSES
 from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.encoding.theory import ROOM, Theory, fits
+from fzn_bee.lazy.records import Product
 from fzn_bee.lp.rows import Rows
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import domain_of, interval
@@ -132,6 +134,13 @@ class Times(Template):
                     for v, at_least_v, at_most_v in b[2]:
                         enc.add(-at_least_u, -at_least_v, enc.ge(signed, u * v))
                         enc.add(-a[1], -b[1], -at_most_u, -at_most_v, enc.le(signed, u * v))
+
+    def lazy_cost(self) -> int:
+        fitting = fits([(1, x) for x in self.integers()])
+        return 20 if fitting and max(map(abs, _corners(self.x, self.y))) <= ROOM else 0
+
+    def delegate(self, theory: Theory) -> None:
+        theory.post(Product(*map(theory.side, self.integers())))
 
     def linearise(self, rows: Rows) -> None:
         """McCormick's envelope: a product of two distances from bounds is not negative."""

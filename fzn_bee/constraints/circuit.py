@@ -10,6 +10,8 @@ from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding.adders import digits_equal
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.encoding.sink import guard_of
+from fzn_bee.encoding.theory import Theory
+from fzn_bee.lazy.records import Tour
 from fzn_bee.lp.rows import Rows
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import interval
@@ -75,6 +77,14 @@ class OneCycle(Template):
                     arcs[i][j] = enc.all_of(enc.eq(x, j), -roots[j])
         _eliminate(enc, arcs, enc.tuning.circuit_triangles)
         _count(enc, arcs)
+
+    def lazy_cost(self) -> int:
+        return 1 + 2 * sum(x.size for x in self.xs)
+
+    def delegate(self, theory: Theory) -> None:
+        eq, condition = theory.enc.eq, theory.condition
+        arcs = [(i, j, condition(eq(x, j))) for i, x in enumerate(self.xs) for j in x.values()]
+        theory.post(Tour(arcs, len(self.xs)))
 
     def linearise(self, rows: Rows) -> None:
         rows.circuits.append([{j: rows.eq(x, j) for j in x.values()} for x in self.xs])

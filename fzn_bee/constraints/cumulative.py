@@ -13,7 +13,9 @@ from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding import sums
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.encoding.ladders import Ladder, weighted
+from fzn_bee.encoding.theory import Theory, fits
 from fzn_bee.encoding.totalizers import Shape
+from fzn_bee.lazy.records import Resource, Usage
 from fzn_bee.model.options import Options
 
 SAMPLES = 5
@@ -219,6 +221,19 @@ class Cumulative(Template):
         else:
             self._encode_starts(enc)
 
+    def lazy_cost(self) -> int:
+        return 10 * len(self.tasks) if fits([(1, x) for x in self.integers()]) else 0
+
+    def delegate(self, theory: Theory) -> None:
+        enc, view, unary, usages = theory.enc, theory.view, self._exclusive(), []
+        for start, duration, demand, end in self.tasks:
+            if unary:
+                use = theory.bit(enc.all_of(enc.ge(demand, 1), enc.ge(duration, 1)))
+            else:
+                use = view(demand)
+            usages.append(Usage(view(start), view(duration), view(end), use))
+        theory.post(Resource(usages, (0, 1) if unary else view(self.capacity), unary))
+
     def _encode_times(self, enc: Encoder) -> None:
         """The load fits at every time at which a task can start."""
         spare = enc.ladder(self.capacity).negated()
@@ -292,7 +307,7 @@ def _load(enc: Encoder, running: int, demand: Int) -> Ladder:
     return load
 
 
-def _before(enc: Encoder, x: Int, y: Int) -> int:
+def precedes(enc: Encoder, x: Int, y: Int) -> int:
     """A literal that implies `x <= y`."""
     if x.hi <= y.lo or x.lo > y.hi:
         return TRUE if x.hi <= y.lo else FALSE
@@ -310,7 +325,7 @@ def _separate(enc: Encoder, first: Task, second: Task) -> None:
         ("before", a.end.identity, b.start.identity) for a, b in ((first, second), (second, first))
     ]
     if any(literal != FALSE for literal in idle) or any(key in enc.shared for key in keys):
-        enc.add(*idle, _before(enc, first.end, second.start), _before(enc, second.end, first.start))
+        enc.add(*idle, precedes(enc, first.end, second.start), precedes(enc, second.end, first.start))
         return
     literal = enc.new()
     enc.shared[keys[0]], enc.shared[keys[1]] = literal, -literal
@@ -326,8 +341,8 @@ def _overlaps(enc: Encoder, first: Task, second: Task) -> tuple[int, int]:
         enc.shared[key] = covers
         terms, constant = sums.normal_form([(1, first.start), (-1, second.start)])
         sums.bounded(enc, terms, (leads, -constant), (-leads, 1 - constant))
-        enc.add(-leads, _before(enc, first.end, second.start), covers)
-        enc.add(leads, _before(enc, second.end, first.start), covered)
+        enc.add(-leads, precedes(enc, first.end, second.start), covers)
+        enc.add(leads, precedes(enc, second.end, first.start), covered)
     return enc.shared[key], enc.shared[key] + 1
 
 

@@ -11,6 +11,7 @@ from fzn_bee.core.integers import Int, intersect
 from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding import sums
 from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.encoding.theory import Theory, fits
 from fzn_bee.lp.rows import Rows
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Domain, interval, union
@@ -244,12 +245,25 @@ class Element(Function):
             if limit is not None and low.hi <= high.lo:
                 _at_most_if(enc, TRUE, limit.view(sign, 0), high)
 
+    def lazy_cost(self) -> int:
+        options = self.options.values()
+        if all(x.tested for x in (self.result, *options)) and self.result.size > 2:
+            return 0  # the options name things, of which bounds say little
+        fitting = fits([(1, x) for x in (self.result, *options)])
+        return 4 * len(options) * max(1, len(self.limits())) if fitting else 0
+
+    def delegate(self, theory: Theory) -> None:
+        chosen = [theory.enc.eq(self.index, key) for key in self.options]
+        for sign, limit in self.limits():
+            for literal, x in zip(chosen, self.options.values(), strict=True):
+                theory.at_most(literal, [(sign, limit), (-sign, x)], 0)
+            options = [x.view(sign, 0) for x in self.options.values()]
+            theory.choose(limit.view(sign, 0), options, chosen)
+
     def linearise(self, rows: Rows) -> None:
         """A limit is within the chosen option's bounds, and near each option unless it is not."""
         chosen = [(x, rows.eq(self.index, key)) for key, x in self.options.items()]
-        for sign, limit in ((1, self.floor), (-1, self.ceiling)):
-            if limit is None:
-                continue
+        for sign, limit in self.limits():
             tops = [(-max(sign * x.lo, sign * x.hi), literal) for x, literal in chosen]
             rows.at_most([(sign, limit), *tops], 0)
             for i, (x, literal) in enumerate(chosen):

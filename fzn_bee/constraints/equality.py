@@ -5,6 +5,7 @@ from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding import sums
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.encoding.sums import Terms
+from fzn_bee.encoding.theory import Theory
 from fzn_bee.lp.rows import Rows, Term
 
 FEW_VALUES = 40
@@ -41,6 +42,27 @@ def encode(enc: Encoder, terms: Terms, bound: int, when: int, unless: int) -> No
             under, over = enc.many(2)
             enc.add(-unless, under, over)
             sums.bounded(enc, terms, (under, bound - 1), (over, bound + 1))
+
+
+def is_by_value(terms: Terms) -> bool:
+    """Whether an equation is among the names of things, of which bounds say little."""
+    if len(terms) == 2:
+        return all(x.tested and x.width > 2 for _, x in terms)
+    return len(terms) == 3 and _is_index(terms)
+
+
+def delegate(theory: Theory, terms: Terms, bound: int, when: int, unless: int) -> None:
+    """What `encode` says, on bounds."""
+    enc, below = theory.enc, sums.negated(terms)
+    theory.at_most(when, terms, bound)
+    theory.at_most(when, below, -bound)
+    if unless != FALSE:
+        under = enc.new()
+        over = -under if unless == TRUE else enc.new()
+        if unless != TRUE:
+            enc.clauses += ((-unless, under, over), (unless, -under), (unless, -over))
+        theory.at_most(under, terms, bound - 1)
+        theory.at_most(over, below, -bound - 1)
 
 
 def linearise(rows: Rows, terms: Terms, bound: int, when: int, unless: int) -> None:

@@ -10,6 +10,7 @@ from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding import sums
 from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.encoding.theory import Theory, fits
 from fzn_bee.lp.rows import Rows
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import interval, union
@@ -101,6 +102,16 @@ class Maximum(Function):
             enc.add(*witnesses)
             for witness, x in zip(witnesses, self.xs, strict=True):
                 sums.at_most(enc, witness, [(1, floor), (-1, x)], 0)
+
+    def lazy_cost(self) -> int:
+        return 4 * len(self.xs) if fits([(1, x) for x in self.integers()]) else 0
+
+    def delegate(self, theory: Theory) -> None:
+        if self.ceiling is not None:
+            for x in self.xs:
+                theory.at_most(TRUE, [(1, x), (-1, self.ceiling)], 0)
+        if self.floor is not None:
+            theory.choose(self.floor, self.xs, [TRUE] * len(self.xs))
 
     def linearise(self, rows: Rows) -> None:
         for x in self.xs if self.ceiling else ():

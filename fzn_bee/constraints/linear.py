@@ -13,6 +13,7 @@ from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding import sums
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.encoding.sums import Terms, extent, negated, normal_form
+from fzn_bee.encoding.theory import Theory, fits
 from fzn_bee.lp.rows import Rows
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Domain, domain_of, interval
@@ -86,6 +87,9 @@ class Linear(Template):
         out = self.out = self.when
         self.when, self.unless = out if large else FALSE, -out if small else FALSE
         return self.wants()
+
+    def lazy_cost(self) -> int:
+        return 2 + 2 * len(self.terms) if fits(self.terms, self.bound) else 0
 
     def _total(self, state: State) -> int:
         return sum([coefficient * state[x.tag] for coefficient, x in self.terms])
@@ -176,6 +180,12 @@ class AtMost(Linear):
     def encode(self, enc: Encoder) -> None:
         when, unless = enc.literal(self.when), enc.literal(self.unless)
         sums.bounded(enc, self.terms, (when, self.bound), (unless, self.bound + 1))
+
+    def delegate(self, theory: Theory) -> None:
+        literal = theory.enc.literal
+        theory.at_most(literal(self.when), self.terms, self.bound)
+        if self.unless != FALSE:
+            theory.at_most(literal(self.unless), negated(self.terms), -self.bound - 1)
 
     def linearise(self, rows: Rows) -> None:
         rows.at_most(self.terms, self.bound, self.when)
@@ -363,6 +373,17 @@ class Equal(Linear):
         else:
             when, unless = enc.literal(self.when), enc.literal(self.unless)
             equality.encode(enc, self.terms, self.bound, when, unless)
+
+    def lazy_cost(self) -> int:
+        return 0 if self.sides is None and equality.is_by_value(self.terms) else super().lazy_cost()
+
+    def delegate(self, theory: Theory) -> None:
+        if self.sides is not None:
+            for side in self.sides:
+                side.delegate(theory)
+        else:
+            when, unless = theory.enc.literal(self.when), theory.enc.literal(self.unless)
+            equality.delegate(theory, self.terms, self.bound, when, unless)
 
     def linearise(self, rows: Rows) -> None:
         if self.sides is not None:

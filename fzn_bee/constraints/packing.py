@@ -1,15 +1,20 @@
 """Intervals and boxes that must not overlap."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 from math import prod
 
 from fzn_bee.constraints.booleans import Or
-from fzn_bee.constraints.cumulative import Cumulative, Task, post_cumulative
+from fzn_bee.constraints.cumulative import Cumulative, Task, post_cumulative, precedes
 from fzn_bee.constraints.linear import at_most, total
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.constraints.template import Template
 from fzn_bee.core.integers import Int
+from fzn_bee.core.literals import TRUE
+from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.encoding.theory import Theory, fits
+from fzn_bee.lazy.records import Boxes
+from fzn_bee.model.options import Options
 
 Side = tuple[Int, Int, Int]
 """A box's start, length and end along one axis."""
@@ -19,7 +24,7 @@ CROWDED = 0.8
 
 
 class Apart(Template):
-    """Any two boxes are separated along some axis. It is always decomposed."""
+    """Any two boxes are separated along some axis. A few boxes become a clause a pair."""
 
     __slots__ = ("boxes", "strict")
 
@@ -27,8 +32,11 @@ class Apart(Template):
         super().__init__()
         self.boxes, self.strict = boxes, strict
 
-    def decompose(self, p: Problem) -> None:
-        self.alive = False
+    def integers(self) -> Sequence[Int]:
+        return [x for box in self.boxes for side in box for x in side]
+
+    def _pairs(self) -> Iterator[tuple[list[Int], list[tuple[Int, Int]]]]:
+        """For two boxes that can meet: the lengths that excuse them if 0, and the ways apart."""
         for first, second in combinations(self.boxes, 2):
             gaps = [
                 (before[2], after[0])
@@ -36,10 +44,37 @@ class Apart(Template):
                 for before, after in (sides, sides[::-1])
             ]
             if all(end.hi > start.lo for end, start in gaps):
-                flat = [] if self.strict else [p.eq(side[1], 0) for side in (*first, *second)]
-                p.post(Or(flat + [at_most(p, end, start) for end, start in gaps]))
+                yield [] if self.strict else [side[1] for side in (*first, *second)], gaps
+
+    def decompose(self, p: Problem) -> None:
+        self.alive = len(self.boxes) > p.options.tuning.paired_boxes
+        for lengths, gaps in () if self.alive else self._pairs():
+            flat = [p.eq(length, 0) for length in lengths]
+            p.post(Or(flat + [at_most(p, end, start) for end, start in gaps]))
         if len(self.boxes) > 3 and len(self.boxes[0]) == 2:
             self._project(p)
+
+    def estimate(self, options: Options) -> int:
+        limit, count = options.tuning.order_values, len(self.boxes)
+        sizes = [side[0].size for box in self.boxes for side in box]
+        return (count - 1) * sum(size if size <= limit else 7 * size.bit_length() for size in sizes)
+
+    def encode(self, enc: Encoder) -> None:
+        for lengths, gaps in self._pairs():
+            flat = [enc.eq(length, 0) for length in lengths]
+            enc.add(*flat, *[precedes(enc, end, start) for end, start in gaps])
+
+    def lazy_cost(self) -> int:
+        return 20 * len(self.boxes) if fits([(1, x) for x in self.integers()]) else 0
+
+    def delegate(self, theory: Theory) -> None:
+        enc, view = theory.enc, theory.view
+        solid = [
+            TRUE if self.strict else enc.all_of(*[-enc.eq(side[1], 0) for side in box])
+            for box in self.boxes
+        ]
+        starts, ends = ([[view(side[i]) for side in box] for box in self.boxes] for i in (0, 2))
+        theory.post(Boxes(starts, ends, list(map(theory.condition, solid))))
 
     def _project(self, p: Problem) -> None:
         boxes = self.boxes

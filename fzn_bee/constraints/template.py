@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import Rule
 from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.encoding.theory import Theory
 from fzn_bee.lp.rows import Rows
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Domain
@@ -91,6 +92,14 @@ class Template(Rule):
     def encode(self, enc: Encoder) -> None:
         """Add the clauses."""
 
+    def lazy_cost(self) -> int:
+        """As many clauses as cost what `delegate` does; 0 if it has no propagator, or overflows."""
+        return 0
+
+    def delegate(self, theory: Theory) -> None:
+        """Hand it to propagators, in place of `encode`."""
+        raise NotImplementedError
+
     def linearise(self, rows: Rows) -> None:
         """Add linear rows that every solution satisfies. None are needed."""
 
@@ -107,6 +116,10 @@ class Function(Template):
         """If known, values that include all those of the function."""
         self.floor: Int | None = result
         self.ceiling: Int | None = result
+
+    def limits(self) -> list[tuple[int, Int]]:
+        """The floor with sign 1 and the ceiling with -1, where they are kept."""
+        return [(sign, x) for sign, x in ((1, self.floor), (-1, self.ceiling)) if x is not None]
 
     def reach(self) -> tuple[int, int]:
         """Bounds on the function over its inputs' domains."""

@@ -1,5 +1,7 @@
 """A sink that speaks of the frozen store's literals and integers."""
 
+from collections.abc import Callable
+
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.core.store import Meaning, Store
@@ -26,6 +28,8 @@ class Encoder(Sink):
         """Literals that order two roots. Neighbourhoods keep these rather than the values."""
         self.shared: dict[tuple[object, ...], int] = {}
         """Literals that several constraints may ask for, by what they say."""
+        self.on_link: Callable[[Coded], None] | None = None
+        """Called when a root's new literals have been tied to its others."""
         self._pending: dict[Coded, None] = {}
         self._sharing: list[Meaning] = []  # integers that own a literal in use
 
@@ -104,3 +108,5 @@ class Encoder(Sink):
                 coded = self._pending.popitem()[0]
                 coded.link()
                 self._pending.pop(coded, None)
+                if self.on_link:
+                    self.on_link(coded)

@@ -36,6 +36,12 @@ class Tuning(NamedTuple):
     without a literal for each: 20,000 cost about half a second."""
     comfortable_clauses: int = 3_000_000
     """Past this, all the limits above shrink: a million clauses cost about two seconds."""
+    paired_boxes: int = 80
+    """More boxes stay one constraint, for a propagator that needs no literal for each pair."""
+    lazy_values: int = 64
+    """In a mixed formula, an integer with more values gets order literals only on demand."""
+    lazy_clauses: int = 2000
+    """And a template with more clauses goes to a propagator, even if its integers are narrow."""
     portion_clauses: int = 20_000
     """Complete equi-propagation leaves a larger portion to the rules; 0 is no limit."""
     cube_slices: int = 50

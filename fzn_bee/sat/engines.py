@@ -95,6 +95,10 @@ class Incremental(Engine):
         """Decide these variables this way, if they have to be decided."""
         self._solver.set_phases(literals)
 
+    def steer(self, literals: Sequence[int], conflicts: int) -> None:
+        """Decide these literals first, in order, until about this many conflicts overrule it."""
+        self.prefer(literals[::-1])
+
     def counts(self) -> dict[str, int]:
         """Decisions, conflicts, restarts and propagations so far, under those names."""
         counts: dict[str, int] = self._solver.accum_stats()
@@ -134,7 +138,6 @@ class Minisat(Incremental):
         self._solver.set_activities([(variable, 1e-3) for variable in variables])
 
     def steer(self, literals: Sequence[int], conflicts: int) -> None:
-        """Decide these literals first, in order, until about this many conflicts overrule it."""
         gap = ACTIVITY_GROWTH**conflicts
         backwards = literals[::-1]
         self._solver.set_phases(backwards)

@@ -1,0 +1,1 @@
+"""One propagator a module. Each says what it infers, and what it misses."""

@@ -1,0 +1,138 @@
+"""Growing arrays of 64-bit words, and sorting them."""
+
+from array import array
+from typing import Any
+
+from fzn_bee.native import Words, cclass, cfunc, declare, final, i64, inline
+
+ENDLESS = declare(i64, 1 << 62)
+"""Beyond every bound, with room to add one to it."""
+
+
+@cfunc
+def zeros(count: i64) -> Words:
+    """So many zeros, and one to spare."""
+    return array("q", bytes(8 * count + 8))
+
+
+@cfunc
+def words_of(values: Any) -> Words:
+    """The integers of an iterable, and a zero to spare."""
+    return array("q", [*values, 0])
+
+
+@cfunc
+def grown(words: Words, count: i64) -> Words:
+    """A longer copy."""
+    longer: Words = zeros(count)
+    longer[: len(words)] = words
+    return longer
+
+
+@final
+@cclass
+class Vector:
+    """A stack whose first `size` words are in use."""
+
+    data: Words
+    size: i64
+
+    def __init__(self) -> None:
+        self.data = zeros(15)
+        self.size = 0
+
+    @cfunc
+    @inline
+    def append(self, word: i64) -> None:
+        if self.size == len(self.data):
+            self._grow()
+        self.data[self.size] = word
+        self.size += 1
+
+    @cfunc
+    def _grow(self) -> None:
+        self.data = grown(self.data, 2 * self.size)
+
+
+@final
+@cclass
+class Lists:
+    """A list of words for each key: `data[start[key]:stop[key]]`. A full list moves to the end."""
+
+    data: Words
+    start: Words
+    stop: Words
+    _limit: Words
+    _used: i64
+
+    def __init__(self) -> None:
+        self.data = zeros(63)
+        self.start = zeros(0)
+        self.stop = zeros(0)
+        self._limit = zeros(0)
+        self._used = 0
+
+    @cfunc
+    def reserve(self, keys: i64) -> None:
+        """Make room for more keys."""
+        self.start = grown(self.start, keys)
+        self.stop = grown(self.stop, keys)
+        self._limit = grown(self._limit, keys)
+
+    @cfunc
+    def extend(self, key: i64, count: i64) -> i64:
+        """Lengthen a list, and return where its new words are."""
+        if self.stop[key] + count > self._limit[key]:
+            length = self.stop[key] - self.start[key]
+            moved = self._used
+            self._used += 2 * (length + count)
+            if self._used > len(self.data):
+                self.data = grown(self.data, 2 * self._used)
+            for i in range(length):
+                self.data[moved + i] = self.data[self.start[key] + i]
+            self.start[key] = moved
+            self.stop[key] = moved + length
+            self._limit[key] = self._used
+        self.stop[key] += count
+        return self.stop[key] - count
+
+
+@final
+@cclass
+class Ranking:
+    """Items in the order of their keys. Sorting again is linear when few have moved."""
+
+    items: Words
+    keys: Words
+    """By item."""
+    _count: i64
+
+    def __init__(self, count: i64) -> None:
+        self.items = words_of(range(count))
+        self.keys = zeros(count)
+        self._count = count
+
+    @cfunc
+    def sort(self) -> None:
+        """Insertion sort, or Shell's if that takes too many moves."""
+        if not self._insert(1, 8 * self._count):
+            gap = self._count // 3
+            while gap > 1:
+                self._insert(gap, ENDLESS)
+                gap = gap * 4 // 9
+            self._insert(1, ENDLESS)
+
+    @cfunc
+    def _insert(self, gap: i64, moves: i64) -> bool:
+        for i in range(gap, self._count):
+            item = self.items[i]
+            key = self.keys[item]
+            at = i
+            while at >= gap and self.keys[self.items[at - gap]] > key:
+                self.items[at] = self.items[at - gap]
+                at -= gap
+            self.items[at] = item
+            moves -= i - at
+            if moves < 0:
+                return False
+        return True
