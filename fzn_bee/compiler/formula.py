@@ -81,7 +81,7 @@ class Formula:
         from fzn_bee.sat.mixed import Mixed
 
         assert self.theory is not None
-        return Mixed(self.clauses, self.theory.program, self._tied_variables)
+        return Mixed(self.clauses, self.theory.program, self._tied_variables, self.encoder.tuning)
 
     def _tied_variables(self) -> int:
         self.encoder.flush()

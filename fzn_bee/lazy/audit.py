@@ -29,6 +29,7 @@ def audit(bridge: Bridge, guesses: Sequence[Fact]) -> tuple[list[list[Fact]], li
     trail = bridge.trail
     network.restart()
     consistent = network.propagate(SLOWEST)
+    side: i64
     for side, value in guesses:
         if consistent and trail.lb[side] < value <= trail.ub(side):
             consistent = trail.push(side, value, GUESSED, 0, 0) and network.propagate(SLOWEST)

@@ -68,8 +68,10 @@ class Brancher:
             for task in range(timetable.tasks.count):
                 self._starts[timetable.tasks.start[task]] = 1
         cheap = {side >> 1: side for side in program.cheap}
-        others = [x for x in range(self.count) if x not in cheap]
-        sides = [2 * x + self._starts[2 * x + 1] for x in others]
+        sides = []
+        for x in range(self.count):
+            if x not in cheap:
+                sides.append(2 * x + self._starts[2 * x + 1])
         self._order = words_of([*sides, *cheap.values()])
         self._next = 0
         self._running = Vector()

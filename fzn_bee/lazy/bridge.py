@@ -16,6 +16,7 @@ from fzn_bee.lazy.propagators.base import QUICK, SLOWEST
 from fzn_bee.lazy.records import Decisions, Program
 from fzn_bee.lazy.trail import ASSIGNED, GUESSED, Trail
 from fzn_bee.lazy.vectors import ENDLESS, Vector, grown, words_of, zeros
+from fzn_bee.model.options import Tuning
 from fzn_bee.native import Words, cclass, cfunc, final, i64
 
 
@@ -48,14 +49,13 @@ class Bridge:
     _finishing: bool
     _finished: bool
     _pending: list[int]
-    _prodding: bool
-    _prodded: bool
+    _staged: bool
+    """Whether the engine asks again after each batch, so that slow propagators can wait for it."""
     _work_limit: i64
     _interrupt: Callable[[], object] | None
 
-    def __init__(self, program: Program, observe: Callable[[int], object], heat: i64) -> None:
-        """A bound earns a literal when it is traced `heat` times for each that its variable has."""
-        network = self.network = Network()
+    def __init__(self, program: Program, observe: Callable[[int], object], tuning: Tuning) -> None:
+        network = self.network = Network(tuning.crawling_steps)
         self.trail = network.trail
         self.atoms = Atoms(self.trail, observe)
         words: Words = program.variables
@@ -69,17 +69,17 @@ class Bridge:
             network.differences.add(words[at], words[at + 1], words[at + 2], words[at + 3], 1, 1)
         for record in program.records:
             network.post(record)
-        self.explainer = Explainer(network, self.atoms)
+        self.explainer = Explainer(network, self.atoms, tuning.tracing_steps)
         self.brancher = Brancher(network, self.atoms, program)
         self._level = self._absorbed = self._unsure_from = 0
         self._marks = Vector()
         self._sent = Literals()
         self._sources = Vector()
         self._permanent = []
-        self._heat = heat
+        self._heat = tuning.literal_heat
         self._plans = []
         self._pending = []
-        self._finishing = self._finished = self._prodding = self._prodded = False
+        self._finishing = self._finished = self._staged = False
         self._work_limit = ENDLESS
         self._interrupt = None
         network.restart()
@@ -134,10 +134,10 @@ class Bridge:
         self._watch_work()
 
     def propagate(self) -> list[int]:
-        """The quick propagators' literals go to the engine before the slow ones run."""
         implied: list[int] = []
         if self._absorbed < self.atoms.reported.stack.size or not self.network.settled():
-            self._run(QUICK, implied)
+            if self._staged:
+                self._run(QUICK, implied)
             if not implied:
                 self._run(SLOWEST, implied)
         elif self.trail.failed:
@@ -155,12 +155,8 @@ class Bridge:
         return self.explainer.reason(self._sources.data[at], self._sources.data[at + 1], usable)
 
     def add_clause(self) -> list[int]:
-        """CaDiCaL asks for more propagation only after a clause, so it may get a trivial one."""
-        if self._pending:
-            pending, self._pending = self._pending, []
-            return pending
-        self._prodded = self._prodding and not self._prodded and not self._at_rest()
-        return [1] if self._prodded else []
+        pending, self._pending = self._pending, []
+        return pending
 
     def decide(self) -> i64:
         if not self._at_rest():
@@ -176,16 +172,15 @@ class Bridge:
     def check_model(self, model: list[int]) -> bool:
         """Every literal is set. If the integers do not follow, there is now another literal."""
         self.trail.work += 4 * len(model)
-        if self._finished:
-            return True
-        if not self._at_rest():
-            self._pending = [1]
-            return False
         self._finishing = True
-        literal = self._unstall() if self.network.stalled else self._finish()
-        if self._prodding and not self._finished:
-            self._pending = [literal, -literal] if literal else [1]
-        return self._finished
+        while not self._finished:
+            implied = self.propagate()  # CaDiCaL may come here before the fixpoint
+            for literal in implied:
+                if literal == -1 or self.atoms.reported.has(-literal):
+                    self._pending = self.provide_reason(literal)
+            if implied or (self._at_rest() and self.decide()):
+                return False
+        return True
 
     @cfunc
     def _at_rest(self) -> bool:
@@ -307,12 +302,12 @@ class Bridge:
 
     def configure(
         self,
-        prodding: bool,
+        staged: bool,
         interrupt: Callable[[], object] | None,
         set_phase: Callable[[list[int]], object] | None,
     ) -> None:
-        """Say what the engine needs, and what it allows during a search."""
-        self._prodding = prodding
+        """Say what the engine allows during a search."""
+        self._staged = staged
         self._interrupt = interrupt
         self.brancher.set_phase = set_phase
 

@@ -14,9 +14,6 @@ from fzn_bee.native import Words, cclass, cfunc, declare, final, i64, inline
 HEAT_SLOTS = declare(i64, 1 << 16)
 """Bounds are counted in a table of this size. Two that share a slot only earn literals sooner."""
 
-TRACING_WORK = declare(i64, 3_000_000)
-"""After so many steps on one clause, what is left is put down to every literal before it."""
-
 
 @final
 @cclass
@@ -31,6 +28,7 @@ class Explainer:
     _premises: Vector
     _usable: i64
     """How many of the reported literals the clause may use."""
+    _patience: i64
     _round: i64
     _heap: Vector
     _entry_round: Words
@@ -43,7 +41,9 @@ class Explainer:
     _place_round: Words
     """By place among the reported literals, of which several atoms may share one."""
 
-    def __init__(self, network: Network, atoms: Atoms) -> None:
+    def __init__(self, network: Network, atoms: Atoms, patience: i64) -> None:
+        """After so many steps on one clause, what is left is put down to every literal before it."""
+        self._patience = patience
         self.network = network
         self.trail = network.trail
         self.atoms = atoms
@@ -117,7 +117,7 @@ class Explainer:
     @cfunc
     def _finish(self, implied: i64) -> list[int]:
         trail = self.trail
-        limit = trail.work + TRACING_WORK
+        limit = trail.work + self._patience
         while self._heap.size and trail.work < limit:
             entry = self._pop()
             self.heat[self.slot(entry)] += 1

@@ -12,12 +12,7 @@ from fzn_bee.lazy.propagators.product import ProductPropagator
 from fzn_bee.lazy.records import Boxes, Choice, Product, Record, Sum, Tour
 from fzn_bee.lazy.trail import Trail
 from fzn_bee.lazy.vectors import Lists, Vector, grown, zeros
-from fzn_bee.native import Words, cclass, cfunc, declare, final, i64, inline
-
-PATIENCE = declare(i64, 20_000)
-PATIENCE_PER_SIDE = declare(i64, 100)
-"""So many entries without a decision mean that bounds are crawling, and the loop stalls."""
-
+from fzn_bee.native import Words, cclass, cfunc, final, i64, inline
 
 @final
 @cclass
@@ -63,8 +58,11 @@ class Network:
     _queues: list[Queue]
     _queued: Words
     _waiting: i64
+    _patience: i64
 
-    def __init__(self) -> None:
+    def __init__(self, patience: i64) -> None:
+        """The loop stalls after about so many entries for each side."""
+        self._patience = patience
         self.trail = Trail()
         self.sides = 0
         self.differences = Differences(self.trail, 0)
@@ -160,7 +158,7 @@ class Network:
     def propagate(self, slowest: i64) -> bool:
         """Run the propagators up to a priority, until they stop, stall or fail; False on failure."""
         trail = self.trail
-        limit = trail.size + PATIENCE + PATIENCE_PER_SIDE * self.sides
+        limit = trail.size + (1 + self._patience) * self.sides
         trail.round_start = self._head
         priority: i64 = 0
         while True:

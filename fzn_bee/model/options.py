@@ -42,6 +42,16 @@ class Tuning(NamedTuple):
     """In a mixed formula, an integer with more values gets order literals only on demand."""
     lazy_clauses: int = 2000
     """And a template with more clauses goes to a propagator, even if its integers are narrow."""
+    literal_heat: int = 20
+    """A bound earns a literal once explained this often for each that its integer has earned."""
+    crawling_steps: int = 100
+    """Propagation stalls after this many changes for each bound, and an integer is halved."""
+    tracing_steps: int = 3_000_000
+    """An explanation that takes more is cut short, and blames every literal before it."""
+    ordered_pairs: int = 2000
+    """A machine with no more pairs of tasks has a literal for each; others make them on demand."""
+    ergo: bool = True
+    """Whether propagators run on Ergo where python-sat has it: thrice as fast as CaDiCaL there."""
     portion_clauses: int = 20_000
     """Complete equi-propagation leaves a larger portion to the rules; 0 is no limit."""
     cube_slices: int = 50

@@ -9,6 +9,7 @@ from pysat.solvers import Cadical195, Ergo, ergo_present
 
 from fzn_bee.lazy.kernel import Bridge
 from fzn_bee.lazy.records import Assignment, Program, View
+from fzn_bee.model.options import Tuning
 from fzn_bee.sat.engines import ACTIVITY_GROWTH, Clause, Incremental
 
 ERGO_SETTINGS = {"emulate": "g3"}
@@ -17,9 +18,6 @@ ERGO_SETTINGS = {"emulate": "g3"}
 CADICAL_SETTINGS = {"chrono": 0, "lucky": 0, "ilb": 0, "walk": 0, "inprocessing": 0, "phase": 0}
 """The first four set literals in an order that a propagator cannot follow. Inprocessing would
 remove variables that the propagators may yet observe."""
-
-HEAT = 20
-"""How often a bound is traced, for each literal that its integer has earned, to earn one too."""
 
 STEPS_PER_CONFLICT = 100_000
 """A question also ends after this many of the propagators' steps for each conflict allowed."""
@@ -40,16 +38,17 @@ class Mixed(Incremental):
         clauses: list[Clause],
         program: Program,
         variables: Callable[[], int],
-        ergo: bool = ergo_present,
+        tuning: Tuning,
     ) -> None:
         """`variables` gives the formula's highest variable, once every new literal is tied."""
+        ergo = tuning.ergo and ergo_present
         solver: Any = Ergo() if ergo else Cadical195()
         solver.configure(ERGO_SETTINGS if ergo else CADICAL_SETTINGS)
         super().__init__(clauses, solver, lambda clause: solver.add_clause(self._inside(clause)))
         self._program, self._variables, self._ergo = program, variables, ergo
-        self.bridge = Bridge(program, solver.observe, HEAT)
+        self.bridge = Bridge(program, solver.observe, tuning)
         self.bridge.configure(
-            not ergo, solver.interrupt if ergo else None, self._hold_phases if ergo else None
+            ergo, solver.interrupt if ergo else None, self._hold_phases if ergo else None
         )
         solver.connect_propagator(self.bridge)
         solver.observe(1)
@@ -57,6 +56,7 @@ class Mixed(Incremental):
         """Variables up to this one have the same number inside."""
         self._later: list[int] = []
         self._atoms = 0
+        self._unordered = tuning.ordered_pairs
         self._bounds: list[int] = []
 
     def close(self) -> None:
@@ -118,6 +118,10 @@ class Mixed(Incremental):
 
     def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> bool | None:
         self.load()
+        if self._unordered:
+            self.settle()
+            self.bridge.order_pairs(self._unordered)
+            self._unordered = 0
         self.bridge.allow_work(STEPS_PER_CONFLICT * (conflicts or 1 << 40))
         answer = super().solve(self._inside(assumptions), conflicts)
         if self._ergo:

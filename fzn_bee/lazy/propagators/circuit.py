@@ -36,10 +36,8 @@ class TourPropagator(Propagator):
     def __init__(self, trail: Trail, number: i64, record: Tour) -> None:
         Propagator.__init__(self, trail, number)
         self.nodes = record.nodes
-        self.loops = zeros(self.nodes)
-        for tail, head, condition in record.arcs:
-            if tail == head:
-                self.loops[tail] = condition
+        loops = {arc[0]: arc[2] for arc in record.arcs if arc[0] == arc[1]}
+        self.loops = words_of([loops.get(node, 0) for node in range(self.nodes)])
         arcs = [arc for arc in record.arcs if arc[0] != arc[1]]
         self.count = len(arcs)
         self.tails = words_of([arc[0] for arc in arcs])

@@ -275,11 +275,11 @@ class Timetable(Propagator):
             premise(premises, tasks.demand[task], use - tasks.demand_offset[task])
             premise(premises, tasks.duration[task], 1 - tasks.duration_offset[task])
         if change == _LATER:
-            last = value + tasks.start_offset[task] - 1
-            first = min(first, last)
+            last = max(first, value + tasks.start_offset[task] - 1)
+            value = last + 1 - tasks.start_offset[task]
         elif change == _EARLIER:
-            first = tasks.end_offset[task] - value
-            last = max(first, last)
+            first = min(last, tasks.end_offset[task] - value)
+            value = tasks.end_offset[task] - first
         if change != _EARLIER:
             premise(premises, tasks.end[task], first + 1 - tasks.end_offset[task])
         if change != _LATER:

@@ -55,6 +55,8 @@ class Answer(NamedTuple):
 
 def chosen_engine(formula: Formula, options: Options) -> Engine:
     """A bare engine of the kind that `--engine` names, for searches that need no budgets."""
+    if formula.theory:
+        return formula.engine()
     return open_engine(options.engine, formula.clauses, formula.xors, options.seed)
 
 
@@ -73,6 +75,8 @@ class Oracle:
     @cached_property
     def _engine(self) -> Incremental:
         clauses, random = self._formula.clauses, self._context.random
+        if self._formula.theory:
+            return self._formula.engine()
         if self._kind != "quick":
             seed, stable = random.randrange(1 << 30), int(self._kind == "stable")
             return Cadical(clauses, {"seed": seed, "inprocessing": 0, "stabilizeonly": stable})
@@ -172,7 +176,6 @@ class Oracle:
     def steer(self, literals: Sequence[int], conflicts: int) -> None:
         """Have a quick oracle decide these first, until about this many conflicts overrule it."""
         engine = self._current()
-        assert isinstance(engine, Minisat)
         if literals:  # steering resets every activity, the seeded ones too
             engine.steer(literals, conflicts)
 
