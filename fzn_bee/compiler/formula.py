@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from fzn_bee.compiler import budget
 from fzn_bee.compiler.blueprint import Blueprint
+from fzn_bee.compiler.machines import recover_machines
 from fzn_bee.compiler.objective import Objective
 from fzn_bee.constraints.linear import Equal
 from fzn_bee.constraints.problem import Problem
@@ -15,7 +16,7 @@ from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.encoding.sums import Terms
-from fzn_bee.encoding.theory import Theory
+from fzn_bee.encoding.theory import Theory, fits
 from fzn_bee.lazy.records import UNKNOWN, Assignment
 from fzn_bee.model.records import Model
 
@@ -65,7 +66,12 @@ class Formula:
         if self.theory:
             if self.objective:
                 self.objective.delegate(self.theory, self.problem.new_literal())
+            for branching in blueprint.model.search:  # a first search follows their bounds
+                for x in map(self.problem.integer, branching.variables):
+                    if not x.fixed and fits([(1, x)]):
+                        self.theory.view(x.root)
             self.theory.close()
+            recover_machines(self.theory.program, self.theory.conditions, clauses)
         enc.flush()
         if len(clauses) > limit:
             size = max(blueprint.estimate, len(clauses))
@@ -134,11 +140,11 @@ class Formula:
                 found += coded.literals_at((value - x.offset) // x.scale)
         return found
 
-    def integers(self, values: Sequence[int]) -> list[int]:
-        """What these values of the model's variables make of the propagators' variables."""
+    def integers(self, values: Sequence[int], literals: Sequence[int]) -> list[int]:
+        """What a solution of the model, and its `phases`, make of the propagators' variables."""
         assert self.theory is not None
         p, found = self.problem, [UNKNOWN] * (len(self.theory.program.variables) // 3)
-        found[0], roots = 0, {}
+        roots = {}
         for x, value in zip(p.declared, values, strict=False):
             if x is not None:
                 roots[x.root] = (value - x.offset) // x.scale
@@ -148,6 +154,10 @@ class Formula:
         for side, x in self.theory.integers:
             if x.fixed or x.root in roots:
                 found[side >> 1] = x.lo if x.fixed else x.scale * roots[x.root] + x.offset
+        for side in map(self.theory.conditions.get, literals):
+            if side is not None:
+                found[side >> 1] = 1 - (side & 1)
+        found[0] = 0
         return found
 
     @cached_property

@@ -285,15 +285,17 @@ class Brancher:
         """
         trail = self.trail
         for timetable in self.network.timetables:
+            if timetable.ordered or not timetable.unary:
+                continue
             tasks = timetable.tasks
             pairs: list[tuple[int, int]] = []
-            certain = timetable.unary
-            for i in range(tasks.count if timetable.unary else 0):
+            certain = True
+            for i in range(tasks.count):
                 certain = certain and trail.fixed(tasks.demand[i])
                 for j in range(i if tasks.use(i) and len(pairs) <= limit else 0):
                     if tasks.use(j) and tasks.est(i) < tasks.lct(j) and tasks.est(j) < tasks.lct(i):
                         pairs.append((i, j))
-            if timetable.unary and len(pairs) <= limit:
+            if len(pairs) <= limit:
                 for pair in pairs:
                     self._ordering(timetable, pair[0], pair[1])
                 timetable.ordered = certain

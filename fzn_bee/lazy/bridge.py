@@ -93,6 +93,7 @@ class Bridge:
             return
         if literal != 1 and not self.atoms.reported.has(literal):
             self.atoms.reported.add(literal)
+            self._finished = False
         if fixed and self._level:
             self._permanent.append(literal)
 
@@ -331,6 +332,7 @@ class Bridge:
     def leave_search(self) -> None:
         """Go back to the root, where the engine's next call begins. It would say so only then."""
         self.on_backtrack(0)
+        self._finishing = self._finished = self.brancher.splitting = False
 
     def settle(self) -> list[int]:
         """Go back to the root and propagate. Returns the literals that follow, or -1 for failure."""

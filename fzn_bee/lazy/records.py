@@ -7,6 +7,7 @@ a side of a 0/1 variable, and holds when that side has its greater value.
 
 from array import array
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 ALWAYS = 1
@@ -66,6 +67,8 @@ class Resource(NamedTuple):
     capacity: View
     unary: bool
     """If so, the capacity is 1, and each demand is a condition that implies a positive duration."""
+    implied: bool = False
+    """Whether other constraints already order each two of its tasks."""
 
 
 class Boxes(NamedTuple):
@@ -122,3 +125,13 @@ class Program:
         self.records: list[Record] = []
         self.cheap: list[int] = []
         """Sides that the objective wants low."""
+
+    @cached_property
+    def steps(self) -> int:
+        """About how many steps of Python an engine takes to load it."""
+        sizes = [len(each[0]) if isinstance(each[0], Sequence) else 1 for each in self.records]
+        return 100 + len(self.atoms) // 8 + len(self.differences) // 64 + 2 * sum(sizes)
+
+    def resources(self) -> list[Resource]:
+        """Those among the records."""
+        return [record for record in self.records if isinstance(record, Resource)]

@@ -286,6 +286,30 @@ class LocalSearch(NamedTuple):
     """Longer rounds of annealing still gain after a long pause."""
 
 
+class Construction(NamedTuple):
+    """First solutions by propagation."""
+
+    urgencies: tuple[float, ...] = (1.0, 0.5, 0.0)
+    """For each try: the weight of a task's latest start in its priority, against its earliest."""
+    conflicts: int = 20
+    """For the first round of tries. A greedy rule that needs many more is the wrong one."""
+    rounds: int = 3
+    """While there is no solution, each round has ten times the conflicts of the last."""
+
+
+class Schedules(NamedTuple):
+    """Neighbourhoods of a schedule."""
+
+    first_tasks: int = 20
+    """How many are free at first."""
+    conflicts: int = 100
+    """A round's budget, which takes about as long as opening its engine and finding a solution."""
+    stall: int = 50
+    """Budgets grow by their first size with every so many rounds that gain nothing."""
+    drifting: float = 0.5
+    """The share of rounds that take any schedule of the same cost, once gains have stopped."""
+
+
 class Shrinking(NamedTuple):
     """Compiling again under a better bound."""
 
@@ -369,5 +393,7 @@ class Settings(NamedTuple):
     neighbourhoods: Neighbourhoods = Neighbourhoods()
     recompiling: Recompiling = Recompiling()
     local_search: LocalSearch = LocalSearch()
+    construction: Construction = Construction()
+    schedules: Schedules = Schedules()
     shrinking: Shrinking = Shrinking()
     listing: Listing = Listing()

@@ -56,7 +56,8 @@ class Mixed(Incremental):
         """Variables up to this one have the same number inside."""
         self._later: list[int] = []
         self._atoms = 0
-        self._unordered = tuning.ordered_pairs
+        self.ordered_pairs = tuning.ordered_pairs
+        """At the next question, each machine with no more pairs of tasks gets their literals."""
         self._bounds: list[int] = []
 
     def close(self) -> None:
@@ -116,12 +117,17 @@ class Mixed(Incremental):
         self.load()
         self._assert(self.bridge.settle())
 
+    def require(self, differences: Sequence[int]) -> None:
+        """Add `x + gap <= y` on sides for good, given as `x`, `gap` and `y` in turn."""
+        self.load()
+        self.bridge.require(differences)
+
     def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> bool | None:
         self.load()
-        if self._unordered:
+        if self.ordered_pairs:
             self.settle()
-            self.bridge.order_pairs(self._unordered)
-            self._unordered = 0
+            self.bridge.order_pairs(self.ordered_pairs)
+            self.ordered_pairs = 0
         self.bridge.allow_work(STEPS_PER_CONFLICT * (conflicts or 1 << 40))
         answer = super().solve(self._inside(assumptions), conflicts)
         if self._ergo:

@@ -127,7 +127,7 @@ class Timetable(Propagator):
         self.capacity, self.capacity_offset = record.capacity
         self.unary = record.unary
         self.filtering = True
-        self.ordered = False
+        self.ordered = record.implied
         self.profile = Profile(self.tasks.count)
         self._surveyed = -1
         self._covering = Vector()
@@ -243,7 +243,7 @@ class Timetable(Propagator):
     @cfunc
     def first_fit(self, task: i64, time: i64, use: i64) -> i64:
         """The first start from this time on at which a task fits. The network must be settled."""
-        if self._surveyed != self.trail.undos:
+        if self.ordered or self._surveyed != self.trail.undos:
             self._survey()
         profile = self.profile
         free = self.room() - use

@@ -11,6 +11,7 @@ from fzn_bee.compiler.request import Prepared, Request
 from fzn_bee.compiler.structure import Decision, Structure
 from fzn_bee.search.state.clock import CLAUSE, LOADING, preparing_seconds
 from fzn_bee.search.state.context import Context
+from fzn_bee.search.state.mixed_oracle import MixedOracle
 from fzn_bee.search.state.oracle import Budget, Kind, Oracle
 
 
@@ -113,7 +114,7 @@ class Compilation:
 
     def oracle(self, kind: Kind) -> Oracle:
         """A new oracle, for a strategy's own use."""
-        return Oracle(self.context, self.formula, kind)
+        return (MixedOracle if self.formula.theory else Oracle)(self.context, self.formula, kind)
 
     @cached_property
     def quick(self) -> Oracle:
@@ -141,8 +142,8 @@ class Compilation:
     def for_context(self, context: Context) -> "Compilation":
         """The same formula for another search, with oracles of its own."""
         other = copy(self)
-        other.context, other.quick = context, Oracle(context, self.formula, "quick")
-        other.prover = other.oracle("stable")
+        other.context = context
+        other.quick, other.prover = other.oracle("quick"), other.oracle("stable")
         return other
 
     @cached_property

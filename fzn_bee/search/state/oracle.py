@@ -75,8 +75,6 @@ class Oracle:
     @cached_property
     def _engine(self) -> Incremental:
         clauses, random = self._formula.clauses, self._context.random
-        if self._formula.theory:
-            return self._formula.engine()
         if self._kind != "quick":
             seed, stable = random.randrange(1 << 30), int(self._kind == "stable")
             return Cadical(clauses, {"seed": seed, "inprocessing": 0, "stabilizeonly": stable})

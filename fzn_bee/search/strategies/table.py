@@ -8,12 +8,14 @@ from fzn_bee.search.strategies.cores import Cores
 from fzn_bee.search.strategies.descent import Descent
 from fzn_bee.search.strategies.encoding import Encoding
 from fzn_bee.search.strategies.first.approach import Approach
+from fzn_bee.search.strategies.first.construction import Construction
 from fzn_bee.search.strategies.first.dive import Dive
 from fzn_bee.search.strategies.first.search import QuickSearch, SecondSearch, StrongSearch
 from fzn_bee.search.strategies.first.small_values import SmallValues
 from fzn_bee.search.strategies.first.warm_start import WarmStart
 from fzn_bee.search.strategies.lns.neighbourhoods import Neighbourhoods
 from fzn_bee.search.strategies.lns.recompiling import Recompiling
+from fzn_bee.search.strategies.lns.schedules import Schedules
 from fzn_bee.search.strategies.local_search import LocalSearch
 from fzn_bee.search.strategies.relaxation.relaxed import Relaxed
 from fzn_bee.search.strategies.shrinking import Shrinking
@@ -25,6 +27,7 @@ STRATEGIES: tuple[type[Strategy], ...] = (
     Dive,
     Shrinking,
     Encoding,
+    Construction,
     SmallValues,
     QuickSearch,
     StrongSearch,
@@ -32,6 +35,7 @@ STRATEGIES: tuple[type[Strategy], ...] = (
     Approach,
     Cores,
     Descent,
+    Schedules,
     Neighbourhoods,
     Recompiling,
     Relaxed,
