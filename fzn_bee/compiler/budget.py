@@ -1,6 +1,5 @@
 """Count before emitting: smaller encodings for large models, and refusal of hopeless ones."""
 
-import os
 from collections import Counter
 from collections.abc import Sequence
 
@@ -9,6 +8,7 @@ from fzn_bee.constraints.problem import Problem
 from fzn_bee.constraints.template import Template
 from fzn_bee.core.integers import Int
 from fzn_bee.model.errors import TooLargeError
+from fzn_bee.model.memory import memory_limit
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model
 
@@ -28,18 +28,7 @@ def clause_limit(options: Options) -> int:
     """The most clauses that a formula may have."""
     if options.max_clauses is not None:
         return options.max_clauses
-    return _memory() // options.workers // BYTES_PER_CLAUSE
-
-
-def _memory() -> int:
-    try:
-        import resource
-
-        cap = resource.getrlimit(resource.RLIMIT_AS)[0]
-        physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (ImportError, ValueError, OSError):
-        return 8 << 30
-    return physical if cap == resource.RLIM_INFINITY else min(cap, physical)
+    return memory_limit() // options.workers // BYTES_PER_CLAUSE
 
 
 def fit(p: Problem, templates: Sequence[Template], roots: Sequence[Int]) -> tuple[Options, int]:

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from fzn_bee.compiler import budget
 from fzn_bee.compiler.blueprint import Blueprint
+from fzn_bee.compiler.decoding import Decoder
 from fzn_bee.compiler.machines import recover_machines
 from fzn_bee.compiler.objective import Objective
 from fzn_bee.constraints.linear import Equal
 from fzn_bee.constraints.problem import Problem
-from fzn_bee.constraints.template import State, Template
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding.encoder import Encoder
@@ -169,29 +169,12 @@ class Formula:
 
     def decode(self, assignment: list[int]) -> list[int]:
         """A value for each variable of the model, from the true literal of each variable."""
-        state = self.state(assignment)
-        return [scale * state[tag] + offset for scale, tag, offset in self._variables]
-
-    def state(self, assignment: list[int]) -> State:
-        """A value for each root and literal of the store."""
-        enc, state, theory = self.encoder, list(self._defaults), self.theory
-        lazy = theory.roots if theory else {}
-        if isinstance(assignment, Assignment):
-            for root, side in lazy.items():
+        state = self._decoder.state(self.padded(assignment))
+        if self.theory:
+            assert isinstance(assignment, Assignment)
+            for root, side in self.theory.roots.items():
                 state[root.tag] = assignment.integers[side >> 1]
-        assignment = self.padded(assignment)
-        for variable, number in enc.numbers.items():
-            if variable > 0:
-                state[variable] = 1 if assignment[number - 1] > 0 else 0
-        for root, coded in enc.coded.items():
-            if root.width > 2 and root not in lazy:
-                state[root.tag] = coded.value(assignment)
-        owners = self._owners
-        for template, output in self._relaxed:
-            template.recompute(state)
-            if output in owners:
-                _set_literals(self.problem, owners[output], state)
-        return state
+        return self._decoder.values(state)
 
     def padded(self, assignment: list[int]) -> list[int]:
         """An engine's model, with the variables that are in no clause made false."""
@@ -199,39 +182,5 @@ class Formula:
         return [*assignment, *missing] if missing else assignment
 
     @cached_property
-    def _defaults(self) -> State:
-        """The state when the formula says nothing: every integer has its least value."""
-        state = [0] * len(self.problem.parent)
-        state[TRUE] = 1
-        for root in self.problem.roots:
-            state[root.tag] = root.lo
-            _set_literals(self.problem, root, state)
-        return state
-
-    @cached_property
-    def _owners(self) -> dict[int, Int]:
-        return {x.tag: x for x in self.problem.roots if x.order or x.direct}
-
-    @cached_property
-    def _relaxed(self) -> list[tuple[Template, int]]:
-        return [(template, tag) for template, tag in self.blueprint.definitions if tag]
-
-    @cached_property
-    def _variables(self) -> list[tuple[int, int, int]]:
-        """Each variable as a scale, a tag and an offset."""
-        p, found = self.problem, []
-        for variable, x in enumerate(p.declared):
-            if x is None:
-                literal = p.find(p.literal(variable))
-                found.append((1, literal, 0) if literal > 0 else (-1, -literal, 1))
-            else:
-                found.append((0, TRUE, x.lo) if x.fixed else (x.scale, x.root.tag, x.offset))
-        return found
-
-
-def _set_literals(p: Problem, root: Int, state: State) -> None:
-    value = state[root.tag]
-    for table, direct in ((root.order, False), (root.direct, True)):
-        for key, literal in table.items():
-            literal = p.find(literal)
-            state[abs(literal)] = int((value == key if direct else value >= key) == (literal > 0))
+    def _decoder(self) -> Decoder:
+        return Decoder(self.blueprint, self.problem, self.encoder)

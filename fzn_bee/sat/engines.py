@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import count, islice
+from struct import calcsize
 from typing import Any
 
 import pysolvers
@@ -95,6 +96,9 @@ class Incremental(Engine):
         """Decide these variables this way, if they have to be decided."""
         self._solver.set_phases(literals)
 
+    def favour(self, variables: Sequence[int]) -> None:
+        """Decide these before the others until the first conflict, if the engine takes no seed."""
+
     def steer(self, literals: Sequence[int], conflicts: int) -> None:
         """Decide these literals first, in order, until about this many conflicts overrule it."""
         self.prefer(literals[::-1])
@@ -134,7 +138,6 @@ class Minisat(Incremental):
         super().__init__(clauses, solver, partial(pysolvers.minisat22_add_cl, solver.minisat))
 
     def favour(self, variables: Sequence[int]) -> None:
-        """Decide these before the others, until the first conflict. MiniSat takes no seed."""
         self._solver.set_activities([(variable, 1e-3) for variable in variables])
 
     def steer(self, literals: Sequence[int], conflicts: int) -> None:
@@ -142,6 +145,15 @@ class Minisat(Incremental):
         backwards = literals[::-1]
         self._solver.set_phases(backwards)
         self._solver.set_activities(zip(map(abs, backwards), count(gap, gap), strict=False))
+
+
+def quick_engine(clauses: list[Clause]) -> Incremental:
+    """MiniSat, unless C's `long` is narrow, as on Windows.
+
+    PySAT reads a `long` into a 64-bit budget, and leaves the rest of that undefined, so a question
+    might never end. CaDiCaL uses only the part that was read.
+    """
+    return Minisat(clauses) if calcsize("l") == 8 else Cadical(clauses, {"inprocessing": 0})
 
 
 class Kissat(Engine):

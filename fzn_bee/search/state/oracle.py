@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.model.options import Options
-from fzn_bee.sat.engines import Cadical, Engine, Incremental, Minisat, open_engine
+from fzn_bee.sat.engines import Cadical, Engine, Incremental, open_engine, quick_engine
 from fzn_bee.search.state.clock import CONFLICT
 from fzn_bee.search.state.context import Context
 
@@ -78,7 +78,7 @@ class Oracle:
         if self._kind != "quick":
             seed, stable = random.randrange(1 << 30), int(self._kind == "stable")
             return Cadical(clauses, {"seed": seed, "inprocessing": 0, "stabilizeonly": stable})
-        engine, count = Minisat(clauses), self._formula.variable_count
+        engine, count = quick_engine(clauses), self._formula.variable_count
         engine.reserve(count)
         engine.favour(random.sample(range(1, count + 1), min(count, self._settings.shuffled)))
         return engine
