@@ -17,7 +17,7 @@ from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.encoding.sums import Terms
 from fzn_bee.encoding.theory import Theory, fits
-from fzn_bee.lazy.records import UNKNOWN, Assignment
+from fzn_bee.model.program import UNKNOWN, Assignment
 from fzn_bee.model.records import Model
 
 if TYPE_CHECKING:

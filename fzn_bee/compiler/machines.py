@@ -11,7 +11,7 @@ from itertools import combinations
 
 from fzn_bee.compiler.recovery import cliques
 from fzn_bee.encoding.sink import Clause
-from fzn_bee.lazy.records import ALWAYS, Program, Resource, Usage
+from fzn_bee.model.program import ALWAYS, Program, Resource, Usage
 
 FEWEST_TASKS = 3
 

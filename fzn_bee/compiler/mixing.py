@@ -55,5 +55,7 @@ def mixed(p: Problem, everything: bool) -> Mix:
 def choose(p: Problem) -> Mix:
     """The encoding that the options ask for, or the better one."""
     if p.options.encoding == "lazy":
-        return mixed(p, bool(os.environ.get("ALL")))
+        return mixed(p, True)
+    if p.options.encoding == "auto" and os.environ.get("MIX"):
+        return mixed(p, False)
     return eager(p)

@@ -14,8 +14,8 @@ from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.encoding.theory import Theory, fits
-from fzn_bee.lazy.records import Resource, Usage
 from fzn_bee.model.options import Options
+from fzn_bee.model.program import Resource, Usage
 from fzn_bee.model.records import Domain, interval
 
 COUNTED_VALUES = 200_000

@@ -15,9 +15,9 @@ from fzn_bee.encoding import sums
 from fzn_bee.encoding.adders import ADDER_CLAUSES
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.encoding.theory import ROOM, Theory, fits
-from fzn_bee.lazy.records import Product
 from fzn_bee.lp.rows import Rows
 from fzn_bee.model.options import Options
+from fzn_bee.model.program import Product
 from fzn_bee.model.records import domain_of, interval
 
 FEW_PAIRS = 64

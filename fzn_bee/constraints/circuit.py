@@ -11,9 +11,9 @@ from fzn_bee.encoding.adders import digits_equal
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.encoding.sink import guard_of
 from fzn_bee.encoding.theory import Theory
-from fzn_bee.lazy.records import Tour
 from fzn_bee.lp.rows import Rows
 from fzn_bee.model.options import Options
+from fzn_bee.model.program import Tour
 from fzn_bee.model.records import interval
 
 Arcs = dict[int, dict[int, int]]

@@ -15,8 +15,8 @@ from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.encoding.ladders import Ladder, weighted
 from fzn_bee.encoding.theory import Theory, fits
 from fzn_bee.encoding.totalizers import Shape
-from fzn_bee.lazy.records import Resource, Usage
 from fzn_bee.model.options import Options
+from fzn_bee.model.program import Resource, Usage
 
 SAMPLES = 5
 """Time points at which the cost of the time form is estimated."""

@@ -13,8 +13,8 @@ from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import TRUE
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.encoding.theory import Theory, fits
-from fzn_bee.lazy.records import Boxes
 from fzn_bee.model.options import Options
+from fzn_bee.model.program import Boxes
 
 Side = tuple[Int, Int, Int]
 """A box's start, length and end along one axis."""

@@ -13,7 +13,7 @@ from fzn_bee.encoding import sums
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.encoding.integers import Coded
 from fzn_bee.encoding.sums import Terms, extent, normal_form
-from fzn_bee.lazy.records import ALWAYS, LARGEST, NEVER, Choice, Program, Record, Sum, View
+from fzn_bee.model.program import ALWAYS, LARGEST, NEVER, Choice, Program, Record, Sum, View
 
 ROOM = LARGEST >> 2
 """A template's numbers must stay within this, so that offsets and mirrors fit as well."""

@@ -12,9 +12,9 @@ from fzn_bee.lazy.network import Network
 from fzn_bee.lazy.propagators.base import SLOW
 from fzn_bee.lazy.propagators.cumulative import Profile, Timetable
 from fzn_bee.lazy.propagators.tasks import Tasks
-from fzn_bee.lazy.records import UNKNOWN, Program
 from fzn_bee.lazy.trail import GUESSED, Trail
 from fzn_bee.lazy.vectors import ENDLESS, Vector, words_of, zeros
+from fzn_bee.model.program import UNKNOWN, Program
 from fzn_bee.native import Words, cclass, cfunc, declare, final, i64
 
 UNKNOWN_VALUE = declare(i64, UNKNOWN)

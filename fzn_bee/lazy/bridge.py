@@ -13,10 +13,10 @@ from fzn_bee.lazy.explanation import Explainer
 from fzn_bee.lazy.network import Network
 from fzn_bee.lazy.plans import AnnotationPlan, Plan, SerialPlan
 from fzn_bee.lazy.propagators.base import QUICK, SLOWEST
-from fzn_bee.lazy.records import Decisions, Program
 from fzn_bee.lazy.trail import ASSIGNED, GUESSED, Trail
 from fzn_bee.lazy.vectors import ENDLESS, Vector, grown, words_of, zeros
 from fzn_bee.model.options import Tuning
+from fzn_bee.model.program import Decisions, Program
 from fzn_bee.native import Words, cclass, cfunc, final, i64
 
 

@@ -9,10 +9,11 @@ from fzn_bee.lazy.propagators.differences import Differences
 from fzn_bee.lazy.propagators.disjunctive import EdgeFinder
 from fzn_bee.lazy.propagators.linear import LinearPropagator
 from fzn_bee.lazy.propagators.product import ProductPropagator
-from fzn_bee.lazy.records import Boxes, Choice, Product, Record, Sum, Tour
 from fzn_bee.lazy.trail import Trail
 from fzn_bee.lazy.vectors import Lists, Vector, grown, zeros
+from fzn_bee.model.program import Boxes, Choice, Product, Record, Sum, Tour
 from fzn_bee.native import Words, cclass, cfunc, final, i64, inline
+
 
 @final
 @cclass

@@ -1,4 +1,8 @@
-"""One interface to the SAT solvers, each following a growing list of clauses."""
+"""One interface to the SAT solvers, each following a growing list of clauses.
+
+Clauses go in through `pysolvers`, which is private to python-sat: its public `add_clause` takes a
+third longer. That is one reason why its version is pinned.
+"""
 
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence

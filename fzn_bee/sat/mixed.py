@@ -8,8 +8,8 @@ from typing import Any
 from pysat.solvers import Cadical195, Ergo, ergo_present
 
 from fzn_bee.lazy.kernel import Bridge
-from fzn_bee.lazy.records import Assignment, Program, View
 from fzn_bee.model.options import Tuning
+from fzn_bee.model.program import Assignment, Program, View
 from fzn_bee.sat.engines import ACTIVITY_GROWTH, Clause, Incremental
 
 ERGO_SETTINGS = {"emulate": "g3"}
@@ -61,8 +61,9 @@ class Mixed(Incremental):
         self._bounds: list[int] = []
 
     def close(self) -> None:
-        """Free the solver, which the propagators' references to it would keep alive."""
+        """Free the solver and the propagators now: they refer to one another."""
         self._solver.delete()
+        vars(self).clear()
 
     def _inside(self, literals: Sequence[int]) -> Sequence[int]:
         if not self._later:

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from random import Random
 
 from fzn_bee.lazy import kernel
-from fzn_bee.lazy.records import Program
 from fzn_bee.model.options import Tuning
+from fzn_bee.model.program import Program
 from fzn_bee.sat.mixed import Mixed
 from tests.fuzzing.programs import Values, ranges, solutions, value
 

@@ -5,7 +5,7 @@ from itertools import combinations, product
 from math import prod
 from random import Random
 
-from fzn_bee.lazy.records import (
+from fzn_bee.model.program import (
     ALWAYS,
     NEVER,
     Boxes,

@@ -5,9 +5,9 @@ reasoning on areas.
 """
 
 from fzn_bee.lazy.propagators.base import SLOW, Propagator
-from fzn_bee.lazy.records import Boxes
 from fzn_bee.lazy.trail import Trail
 from fzn_bee.lazy.vectors import Vector, words_of, zeros
+from fzn_bee.model.program import Boxes
 from fzn_bee.native import Words, cclass, cfunc, final, i64
 
 

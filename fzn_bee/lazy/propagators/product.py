@@ -5,8 +5,8 @@ two others. Until then only the product is narrowed, to the range of the corners
 """
 
 from fzn_bee.lazy.propagators.base import Propagator
-from fzn_bee.lazy.records import Product
 from fzn_bee.lazy.trail import Trail
+from fzn_bee.model.program import Product
 from fzn_bee.native import cclass, cfunc, final, i64
 
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from fzn_bee.compiler.activities import activities
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.encoding.theory import fits
-from fzn_bee.lazy.records import IN_ORDER, LARGEST_FIRST, NARROWEST, SMALLEST, Decisions
+from fzn_bee.model.program import IN_ORDER, LARGEST_FIRST, NARROWEST, SMALLEST, Decisions
 from fzn_bee.search.scheduling.strategy import URGENT, Stage, Strategy
 from fzn_bee.search.state.mixed_oracle import MixedOracle
 from fzn_bee.search.strategies.guide import DOWNWARD

@@ -8,7 +8,7 @@ from bisect import bisect_right, insort
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
-from fzn_bee.lazy.records import UNKNOWN, Resource, Usage, View
+from fzn_bee.model.program import UNKNOWN, Resource, Usage, View
 
 
 class Placed(NamedTuple):
