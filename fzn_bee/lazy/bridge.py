@@ -48,7 +48,7 @@ class Bridge:
     _plans: list[Plan]
     _finishing: bool
     _finished: bool
-    _pending: list[int]
+    _pending: list[list[int]]
     _staged: bool
     """Whether the engine asks again after each batch, so that slow propagators can wait for it."""
     _work_limit: i64
@@ -143,7 +143,10 @@ class Bridge:
                 self._run(SLOWEST, implied)
         elif self.trail.failed:
             implied.append(-1)
-        return implied
+        if self._level or self._staged:
+            return implied
+        self._pending += [[literal] for literal in implied]  # else CaDiCaL would not report them
+        return []
 
     def provide_reason(self, literal: i64) -> list[int]:
         if literal == -1:
@@ -156,8 +159,7 @@ class Bridge:
         return self.explainer.reason(self._sources.data[at], self._sources.data[at + 1], usable)
 
     def add_clause(self) -> list[int]:
-        pending, self._pending = self._pending, []
-        return pending
+        return self._pending.pop() if self._pending else []
 
     def decide(self) -> i64:
         if not self._at_rest():
@@ -178,8 +180,8 @@ class Bridge:
             implied = self.propagate()  # CaDiCaL may come here before the fixpoint
             for literal in implied:
                 if literal == -1 or self.atoms.reported.has(-literal):
-                    self._pending = self.provide_reason(literal)
-            if implied or (self._at_rest() and self.decide()):
+                    self._pending = [self.provide_reason(literal)]
+            if implied or self._pending or (self._at_rest() and self.decide()):
                 return False
         return True
 
@@ -415,6 +417,10 @@ class Bridge:
         for x in range(self.brancher.count):
             values.append(self.brancher.solution[x])
         return values
+
+    def accepted(self) -> bool:
+        """Whether the engine's last model has passed `check_model`."""
+        return self._finished
 
     def bounds(self) -> list[int]:
         """The present lower bound of each side."""

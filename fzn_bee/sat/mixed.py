@@ -130,10 +130,10 @@ class Mixed(Incremental):
             self.bridge.order_pairs(self.ordered_pairs)
             self.ordered_pairs = 0
         self.bridge.allow_work(STEPS_PER_CONFLICT * (conflicts or 1 << 40))
-        answer = super().solve(self._inside(assumptions), conflicts)
+        answer = super().solve(list(self._inside(assumptions)), conflicts)
         if self._ergo:
             self._solver.clear_interrupt()
-        return answer
+        return None if answer and not self.bridge.accepted() else answer
 
     def model(self) -> list[int]:
         inner, shared = super().model(), self._shared

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.core.literals import FALSE
-from fzn_bee.sat.engines import Engine, Incremental, Minisat, open_engine
+from fzn_bee.sat.engines import Engine, Incremental, open_engine, quick_engine
 from fzn_bee.search.state.context import Context
 from fzn_bee.search.state.oracle import COUNTERS
 
@@ -68,11 +68,14 @@ class Finder:
 
     def _open(self, quick: bool) -> Engine:
         formula, seed = self.formula, self.formula.blueprint.options.seed
-        engine = self._engines[quick] = (
-            Minisat(formula.clauses)
-            if quick
-            else open_engine(self._name, formula.clauses, formula.xors, seed)
-        )
+        engine: Engine
+        if formula.theory:
+            engine = formula.engine()
+        elif quick:
+            engine = quick_engine(formula.clauses)
+        else:
+            engine = open_engine(self._name, formula.clauses, formula.xors, seed)
+        self._engines[quick] = engine
         for clause in self.blocked:
             engine.add(clause)
         return engine
