@@ -37,6 +37,7 @@ def explanation_lines(model: Model, explanation: Explanation, names: Names) -> I
     """The totals, the clauses by source and by kind, and the widest integers."""
     before, after = explanation
     yield f"Clauses: {_total(before)} before simplification, {_total(after)} after."
+    yield _encoding(model, after)
     for heading, key in ("source", _source), ("kind of constraint", _kind):
         yield ""
         yield from _table(("before", "after", heading), _clause_rows(model, explanation, key))
@@ -61,6 +62,14 @@ def _total(sizes: Sizes) -> str:
     if sizes.refuted:
         return "none (refuted while compiling)"
     return f"{'about ' * sizes.estimated}{sizes.total:,}"
+
+
+def _encoding(model: Model, sizes: Sizes) -> str:
+    if sizes.lazy is None:
+        return "Encoding: eager, so every constraint is clauses."
+    kinds = Counter(_kind(model.constraints[index]) for index in sorted(sizes.lazy))
+    listed = ", ".join(f"{count:,} {kind}" for kind, count in kinds.most_common())
+    return f"Encoding: lazy for {listed or 'no constraint'}, and eager for the rest."
 
 
 def _source(constraint: Constraint) -> str:
@@ -97,7 +106,8 @@ def _literals(model: Model, held: Representation, names: Names) -> str:
         return f"a view of {name_of(model, held.owner, names)}"
     counts = {"order": held.order, "direct": held.direct, "binary": held.digits}
     kinds = [f"{count:,} {kind}" for kind, count in counts.items() if count]
-    return f"{', '.join(kinds)} literals" if kinds else "no literals"
+    literals = f"{', '.join(kinds)} literals" if kinds else "no literals"
+    return f"bounds in propagators, and {literals} at first" if held.lazy else literals
 
 
 def _table(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[str]:

@@ -7,6 +7,7 @@ from heapq import nlargest
 from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.compiler.pipeline import prepare
+from fzn_bee.compiler.request import Request
 from fzn_bee.core.integers import Int
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.options import Options
@@ -18,7 +19,7 @@ _WIDEST = 10
 
 def simplified_sizes(model: Model, options: Options) -> Sizes:
     """The formula that a search would start with. Estimated if it is too large to make."""
-    return _sizes(prepare(model, options, searching=options.engine == "cadical"), count=True)
+    return _sizes(Request(model, options).blueprint(), count=True)
 
 
 def plain_sizes(model: Model, options: Options) -> Sizes:
@@ -31,15 +32,17 @@ def _sizes(blueprint: Blueprint, count: bool) -> Sizes:
     by_source: Counter[int] = Counter()
     if blueprint.problem is None:
         return Sizes(0, by_source, [], refuted=True)
+    lazy = blueprint.lazy or frozenset()
+    sources = None if blueprint.lazy is None else {t.source for t in lazy if t.source >= 0}
     if count:
         with suppress(TooLargeError):
             formula = Formula(blueprint, by_source)
-            return Sizes(len(formula.clauses), by_source, _widest(blueprint, formula))
+            return Sizes(len(formula.clauses), by_source, _widest(blueprint, formula), lazy=sources)
     by_source.clear()
     for template in blueprint.problem.templates:
-        by_source[template.source] += template.estimate(blueprint.options)
+        by_source[template.source] += (template not in lazy) * template.estimate(blueprint.options)
     total = max(blueprint.estimate, by_source.total())
-    return Sizes(total, by_source, _widest(blueprint, None), estimated=True)
+    return Sizes(total, by_source, _widest(blueprint, None), estimated=True, lazy=sources)
 
 
 def _widest(blueprint: Blueprint, formula: Formula | None) -> list[Representation]:
@@ -53,5 +56,6 @@ def _widest(blueprint: Blueprint, formula: Formula | None) -> list[Representatio
         if formula and (coded := formula.encoder.coded.get(x.root)):
             digits = len(coded.digits or ())
             held = held._replace(order=len(coded.order), direct=len(coded.direct), digits=digits)
+            held = held._replace(lazy=bool(formula.theory and formula.theory.holds(x)))
         found.append(held)
     return found

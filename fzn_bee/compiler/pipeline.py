@@ -3,7 +3,7 @@
 from fzn_bee.compiler import implied, polarity, recovery, sharing
 from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.formula import Formula
-from fzn_bee.compiler.mixing import choose, eager
+from fzn_bee.compiler.mixing import Form, choose
 from fzn_bee.compiler.objective import unfold
 from fzn_bee.compiler.unbounded import Assumed, assume_ranges, is_unbounded
 from fzn_bee.constraints import builtins
@@ -25,12 +25,11 @@ def prepare(
     options: Options,
     restrictions: Restrictions | None = None,
     searching: bool = False,
-    mixing: bool = False,
+    form: Form = "eager",
 ) -> Blueprint:
     """Everything short of emitting clauses.
 
     If `searching`, the caller undertakes to hold the objective to `Objective.ceiling`.
-    If `mixing`, it can run propagators, and `Options.encoding` decides whether there are any.
     """
     assumed: Assumed = {}
     try:
@@ -39,8 +38,8 @@ def prepare(
     except RefutedError:
         return Blueprint(model, options, assumed)
     goal, definitions = polarity.relax(p, model, lambda uses: unfold(p, model, uses, searching))
-    options, estimate, lazy = choose(p) if mixing else eager(p)
-    return Blueprint(model, options, assumed, p, goal, definitions, estimate, lazy)
+    mix = choose(p, form)
+    return Blueprint(model, mix.options, assumed, p, goal, definitions, *mix[1:])
 
 
 def simplified(

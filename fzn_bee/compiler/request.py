@@ -1,9 +1,10 @@
 """The one way in which the search asks for a compilation: of the model, or of a part of it."""
 
 from types import MappingProxyType
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from fzn_bee.compiler.blueprint import Blueprint
+from fzn_bee.compiler.mixing import Form
 from fzn_bee.compiler.pipeline import prepare
 from fzn_bee.compiler.unbounded import Assumed
 from fzn_bee.constraints.problem import Problem
@@ -38,7 +39,7 @@ class Request(NamedTuple):
     model: Model
     options: Options
     restrictions: Restrictions = MappingProxyType({})
-    encoding: Literal["auto", "eager", "lazy"] | None = None
+    encoding: Form | None = None
     """In place of the options' encoding."""
     clauses: int | None = None
     """For a small part that is solved once: the size of formula to aim at."""
@@ -59,18 +60,27 @@ class Request(NamedTuple):
         bounds = (-cost, INFINITY) if self.model.maximize else (-INFINITY, cost)
         return self.within({self.model.objective: bounds})
 
-    def prepare(self) -> Prepared | Refuted:
+    def blueprint(self) -> Blueprint:
         """Simplify the model, and estimate its formula."""
         options = self._options()
-        own_engines = options.engine == "cadical"
-        searching = self.open_objective and own_engines
-        blueprint = prepare(self.model, options, self.restrictions, searching, own_engines)
+        searching = self.open_objective and options.engine == "cadical"
+        return prepare(self.model, options, self.restrictions, searching, self._form())
+
+    def prepare(self) -> Prepared | Refuted:
+        """The same, as the search takes it."""
+        blueprint = self.blueprint()
         if blueprint.problem is None:
             return Refuted(blueprint.assumed)
         return Prepared(self, blueprint, blueprint.problem, blueprint.assumed)
 
+    def _form(self) -> Form:
+        form = self.encoding or self.options.encoding
+        if self.options.engine != "cadical":
+            return "eager"
+        return "limited" if form == "auto" and self.options.max_clauses is not None else form
+
     def _options(self) -> Options:
-        options = self.options._replace(encoding=self.encoding or self.options.encoding)
+        options = self.options
         if self.clauses is None:
             return options
         tuning = options.tuning._replace(

@@ -38,6 +38,14 @@ class Tuning(NamedTuple):
     """Past this, all the limits above shrink: a million clauses cost about two seconds."""
     paired_boxes: int = 80
     """More boxes stay one constraint, for a propagator that needs no literal for each pair."""
+    mixing_clauses: int = 100_000
+    """A formula of fewer clauses stays eager: the propagators would save too little."""
+    binary_penalty: int = 20
+    """For that choice, a clause among binary digits counts this many times more."""
+    mixing_saving: int = 8
+    """Propagators are used first if they make the formula this many times smaller."""
+    rival_saving: int = 3
+    """And are tried beside the eager formula from this many times on."""
     lazy_values: int = 64
     """In a mixed formula, an integer with more values gets order literals only on demand."""
     lazy_clauses: int = 2000

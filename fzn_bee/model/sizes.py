@@ -16,6 +16,8 @@ class Representation(NamedTuple):
     order: int = 0
     direct: int = 0
     digits: int = 0
+    lazy: bool = False
+    """Whether propagators keep its bounds."""
 
 
 class Sizes(NamedTuple):
@@ -27,3 +29,5 @@ class Sizes(NamedTuple):
     widest: list[Representation]
     estimated: bool = False
     refuted: bool = False
+    lazy: set[int] | None = None
+    """The constraints that go to propagators; None if the formula is clauses alone."""

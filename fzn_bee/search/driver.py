@@ -3,12 +3,17 @@
 from fzn_bee.compiler.request import Prepared, Request
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model, Restrictions
-from fzn_bee.search.events import Link, Phase, Ranges, Refuted, Statistics, Status
+from fzn_bee.search.events import Caution, Link, Phase, Ranges, Refuted, Statistics, Status
 from fzn_bee.search.scheduling.scheduler import Scheduler
 from fzn_bee.search.state.compilation import Compilation
 from fzn_bee.search.state.context import Context
 from fzn_bee.search.strategies.encoding import encode
 from fzn_bee.search.strategies.table import strategies
+
+UNCOMPILED = (
+    "the propagators are not compiled, so wide integers and large constraints are slow; "
+    "install a C compiler and then fzn-bee again (see fzn-bee doctor)"
+)
 
 
 def run(
@@ -45,6 +50,8 @@ def begin(context: Context, request: Request) -> bool:
         context.link.emit(Refuted())
         context.link.emit(Statistics({"satVariables": 0, "satClauses": 1}))
         return False
+    if prepared.blueprint.uncompiled:
+        context.link.emit(Caution(UNCOMPILED))
     compilation = Compilation(context, prepared)
     context.compilations.append(compilation)
     if context.model.objective is not None:

@@ -7,9 +7,11 @@ blamed statement uses it, as when flattening has put a bound on its result.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from itertools import chain
 
-from fzn_bee.compiler.pipeline import compile_model
+from fzn_bee.compiler.formula import Formula
+from fzn_bee.compiler.request import Request
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.options import Options
 from fzn_bee.model.origins import instance_of, statements
@@ -144,15 +146,15 @@ class _Shrinker:
         self._link.poll()
         self._effort += _COMPILE_EFFORT + len(indices)
         subset = Model(self._model.variables, tuple(self._constraints[i] for i in sorted(indices)))
-        formula = compile_model(subset, self._options)
+        formula = Formula(Request(subset, self._options).blueprint())
         if formula.refuted:
             return False
-        engine = Cadical(formula.clauses)
-        for _ in range(patience // _SLICE):
-            if (answer := engine.solve((), _SLICE)) is not None:
-                return answer
-            self._link.poll()
-            self._effort += _SLICE
+        with closing(formula.engine() if formula.theory else Cadical(formula.clauses)) as engine:
+            for _ in range(patience // _SLICE):
+                if (answer := engine.solve((), _SLICE)) is not None:
+                    return answer
+                self._link.poll()
+                self._effort += _SLICE
         return None
 
     def _blamed(self) -> list[Group]:

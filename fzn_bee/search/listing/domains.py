@@ -72,7 +72,8 @@ class Domains:
             if not x.fixed:
                 encoder.code(x.root)
         encoder.flush()
-        self._engine, self._facts = _propagator(formula)
+        self._mixed = formula.engine() if formula.theory else None
+        self._engine, self._facts = self._mixed or Minisat(formula.clauses), _facts(formula)
         self._meanings: dict[Int, _Meanings] = {}
         self._true: set[int] = set()
         self._decided: Mapping[Int, Edges] = {}
@@ -118,6 +119,10 @@ class Domains:
                 stops.append(meanings.equal[literal] + 1)
             for literal in meanings.unequal.keys() & true:
                 holes += meanings.unequal[literal]
+        if self._mixed and (theory := self._formula.theory) and theory.holds(root):
+            low, high = self._mixed.implied_bounds(theory.view(root))
+            starts.append(low)
+            stops.append(high + 1)
         if coded.digits is not None:
             digits = list(enumerate(coded.digits))
             starts.append(coded.base + sum(1 << i for i, d in digits if self._holds(d)))
@@ -138,8 +143,8 @@ def _without(start: int, stop: int, holes: list[int]) -> Edges:
     return edges
 
 
-def _propagator(formula: Formula) -> tuple[Minisat, set[int]]:
-    """An engine, and the literals that need no assumption, which it will not report again."""
+def _facts(formula: Formula) -> set[int]:
+    """The literals that need no assumption, which an engine does not report."""
     units = [clause[0] for clause in formula.clauses if len(clause) == 1]
     probe = Minisat([clause for clause in formula.clauses if len(clause) > 1])
-    return Minisat(formula.clauses), set(probe.consequences(units) or ())
+    return set(probe.consequences(units) or ())

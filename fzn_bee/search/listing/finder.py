@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.core.literals import FALSE
-from fzn_bee.sat.engines import Engine, Incremental, open_engine, quick_engine
+from fzn_bee.sat.engines import Engine, Incremental, Minisat, open_engine
 from fzn_bee.search.state.context import Context
 from fzn_bee.search.state.oracle import COUNTERS
 
@@ -33,6 +33,8 @@ class Finder:
 
     def renew(self, regions: Iterable[Region]) -> None:
         """Start again with only these regions blocked, since an engine cannot drop a clause."""
+        for engine in self._engines.values():
+            engine.close()
         self._engines, self.blocked = {}, []
         for region in regions:
             self.block(region)
@@ -40,6 +42,7 @@ class Finder:
     def ask(self, assumptions: Sequence[int], conflicts: int) -> bool | None:
         """Whether there is a solution under the assumptions; None if the conflicts ran out."""
         quick = conflicts <= self.settings.quick_conflicts and self._name == "cadical"
+        quick |= self.formula.theory is not None  # a mixed formula has only one kind of engine
         engine = self._last = self._engines.get(quick) or self._open(quick)
         if not isinstance(engine, Incremental):
             return engine.solve(assumptions, conflicts if engine.resumable else None)
@@ -68,11 +71,10 @@ class Finder:
 
     def _open(self, quick: bool) -> Engine:
         formula, seed = self.formula, self.formula.blueprint.options.seed
-        engine: Engine
         if formula.theory:
-            engine = formula.engine()
+            engine: Engine = formula.engine()
         elif quick:
-            engine = quick_engine(formula.clauses)
+            engine = Minisat(formula.clauses)
         else:
             engine = open_engine(self._name, formula.clauses, formula.xors, seed)
         self._engines[quick] = engine

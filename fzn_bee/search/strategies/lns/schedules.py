@@ -79,8 +79,8 @@ class Schedules(Strategy):
             if each.task.start[0] in self._numbers
         }
         count = len(self._activities)
-        # An activity that does not run may come in at any time.
-        times = [starts.get(i) or self.random.choice([0, *starts.values()][-50:]) for i in range(count)] if len(starts) < count else [starts[i] for i in range(count)]
+        times = list(starts.values()) or [0]  # one that does not run may come in at any time
+        times = [starts[i] if i in starts else self.random.choice(times) for i in range(count)]
         self._by_time = sorted(range(count), key=times.__getitem__)
         self.clock.charge(steps=8 * sum(len(each.tasks) for each in self._resources))
 
