@@ -44,6 +44,13 @@ class Decoder:
         self._roots: list[tuple[int, Coded]] = []
         self._known = 0, 0
 
+    def declare(self, scale: int, tag: int, offset: int, least: int = 0) -> None:
+        """Read one more variable, whose new root has this value where the formula says nothing."""
+        self._views.append((scale, tag, offset))
+        self._needed.add(tag)
+        if tag != TRUE:
+            self._defaults += [0] * (tag - len(self._defaults)) + [least]
+
     def state(self, assignment: list[int]) -> State:
         """What the formula says of the needed roots and literals, given each variable's literal."""
         self._take_in()

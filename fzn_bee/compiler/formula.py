@@ -154,9 +154,9 @@ class Formula:
         for side, x in self.theory.integers:
             if x.fixed or x.root in roots:
                 found[side >> 1] = x.lo if x.fixed else x.scale * roots[x.root] + x.offset
-        for side in map(self.theory.conditions.get, literals):
-            if side is not None:
-                found[side >> 1] = 1 - (side & 1)
+        for condition in map(self.theory.conditions.get, literals):
+            if condition is not None:
+                found[condition >> 1] = 1 - (condition & 1)
         found[0] = 0
         return found
 

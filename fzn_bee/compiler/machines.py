@@ -19,7 +19,9 @@ Gaps = dict[tuple[int, int], int]
 """For two sides, the least distance from the first to the second, if it comes first."""
 
 
-def recover_machines(program: Program, conditions: Mapping[int, int], clauses: list[Clause]) -> None:
+def recover_machines(
+    program: Program, conditions: Mapping[int, int], clauses: list[Clause]
+) -> None:
     """Add a resource for each clique of disjunctions. `conditions` has each literal's side."""
     words = program.differences
     implied: dict[int, Gaps] = {}

@@ -25,15 +25,15 @@ class Or(Template):
         return [*self.lits, self.out]
 
     def normalise(self, p: Problem) -> None:
-        self.lits, self.out = list(map(p.find, self.lits)), p.find(self.out)
+        self.lits, self.out = [p.find(lit) for lit in self.lits], p.find(self.out)
 
     def simplify(self, p: Problem) -> None:
         out = self.out = p.find(self.out)
-        inputs = dict.fromkeys(map(p.find, self.lits))
+        inputs = {p.find(lit): None for lit in self.lits}
         inputs.pop(FALSE, None)
         lits = self.lits = list(inputs)
         self.alive = False
-        if TRUE in inputs or len(set(map(abs, lits))) < len(lits):
+        if TRUE in inputs or any(-lit in inputs for lit in lits):
             p.fix(out)
         elif len(lits) < 2:
             p.equate(out, lits[0] if lits else FALSE)
@@ -77,9 +77,9 @@ class Or(Template):
 
     def encode(self, enc: Encoder) -> None:
         if self.out == TRUE:
-            enc.add(*map(enc.literal, self.lits))
+            enc.add(*[enc.literal(lit) for lit in self.lits])
         elif self.justified or self.forced:
-            lits, out = list(map(enc.literal, self.lits)), enc.literal(self.out)
+            lits, out = [enc.literal(lit) for lit in self.lits], enc.literal(self.out)
             if self.justified:
                 enc.add(-out, *lits)
             if self.forced:
@@ -179,7 +179,7 @@ class Odd(Template):
 
     def encode(self, enc: Encoder) -> None:
         if self.large and self.small:
-            enc.odd(list(map(enc.literal, self.lits)))
+            enc.odd([enc.literal(lit) for lit in self.lits])
         elif self.large or self.small:
             a, b, same = map(enc.literal, self.lits)
             b, same = (b, same) if self.large else (-b, -same)
@@ -206,7 +206,7 @@ class AtMostOne(Template):
         return self.lits
 
     def normalise(self, p: Problem) -> None:
-        self.lits = [literal for literal in map(p.find, self.lits) if literal != FALSE]
+        self.lits = [found for lit in self.lits if (found := p.find(lit)) != FALSE]
 
     def simplify(self, p: Problem) -> None:
         self.normalise(p)
@@ -248,7 +248,7 @@ class AtMostOne(Template):
         return 3 * len(self.lits)
 
     def encode(self, enc: Encoder) -> None:
-        lits = list(map(enc.literal, self.lits))
+        lits = [enc.literal(lit) for lit in self.lits]
         at_most_one(enc, lits, enc.tuning.pairwise_literals)
         if self.exact:
             enc.add(*lits)

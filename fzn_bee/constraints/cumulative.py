@@ -325,7 +325,9 @@ def _separate(enc: Encoder, first: Task, second: Task) -> None:
         ("before", a.end.identity, b.start.identity) for a, b in ((first, second), (second, first))
     ]
     if any(literal != FALSE for literal in idle) or any(key in enc.shared for key in keys):
-        enc.add(*idle, precedes(enc, first.end, second.start), precedes(enc, second.end, first.start))
+        enc.add(
+            *idle, precedes(enc, first.end, second.start), precedes(enc, second.end, first.start)
+        )
         return
     literal = enc.new()
     enc.shared[keys[0]], enc.shared[keys[1]] = literal, -literal

@@ -1,5 +1,9 @@
 """A model's templates on one store, and the loop that runs their rules to a fixpoint."""
 
+from typing import Final
+
+from mypy_extensions import mypyc_attr
+
 from fzn_bee.constraints.template import Template
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import FALSE, TRUE, RefutedError
@@ -7,10 +11,11 @@ from fzn_bee.core.store import Store
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import BOOLEAN, Domain, Model
 
-FIRST = 2
+FIRST: Final = 2
 """The literal of the model's first variable."""
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Problem(Store):
     """A model while it is being simplified."""
 

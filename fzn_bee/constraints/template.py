@@ -3,6 +3,8 @@
 from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING
 
+from mypy_extensions import mypyc_attr
+
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import Rule
 from fzn_bee.encoding.encoder import Encoder
@@ -34,6 +36,7 @@ def both_ways(integers: Iterable[Int]) -> list[int]:
     return tags + [-tag for tag in tags]
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Template(Rule):
     """A constraint on the store's literals and integers.
 

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from math import gcd
 
-from fzn_bee.core.literals import FALSE, TRUE
+from fzn_bee.core.literals import TRUE
 from fzn_bee.encoding.ladders import Ladder
 from fzn_bee.encoding.sink import Sink
 from fzn_bee.encoding.totalizers import Shape
@@ -45,15 +45,14 @@ def at_most(sink: Sink, condition: int, terms: list[Ladder], bound: int) -> None
         sums.append(sorted({s + r for r in rise for s in known if s + r <= room}))
     layer, clauses = {room: condition}, sink.clauses
     for i in reversed(range(len(terms))):
-        nots, rest, full = terms[i].nots, sums[i], reach[i]
+        nots, rest, full, rise = terms[i].nots, sums[i], reach[i], rises[i]
         below: dict[int, int] = {}
         for left, node in layer.items():
-            head, previous = (-node,) if node != TRUE else (), None
-            for j in range(bisect_right(rises[i], left - full), len(rises[i])):
-                fits = left - rises[i][j]
-                premise = (*head, nots[j]) if j else head
+            previous = -1
+            for j in range(0 if left < full else bisect_right(rise, left - full), len(rise)):
+                fits = left - rise[j]
                 if fits < 0:
-                    clauses.append(premise or (FALSE,))
+                    sink.add(-node, nots[j])
                     break
                 if rest:
                     fits = rest[bisect_right(rest, fits) - 1]
@@ -61,5 +60,10 @@ def at_most(sink: Sink, condition: int, terms: list[Ladder], bound: int) -> None
                     previous, child = fits, below.get(fits)
                     if child is None:
                         child = below[fits] = sink.new()
-                    clauses.append((*premise, child))
+                    if node == TRUE:
+                        sink.add(nots[j], child)
+                    elif j:
+                        clauses.append((-node, nots[j], child))
+                    else:
+                        clauses.append((-node, child))
         layer = below

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from mypy_extensions import mypyc_attr
+
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.core.store import Meaning, Store
@@ -13,6 +15,7 @@ from fzn_bee.encoding.totalizers import Totalizer
 from fzn_bee.model.options import Options
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Encoder(Sink):
     """Numbers the store's literals as they are used. `flush` must follow any request for one."""
 

@@ -146,6 +146,11 @@ class Coded:
         order = self.order
         if len(order) == len(self._chain):
             return
+        if self._ladders and not self._chain and len(order) == self.root.width - 1:
+            ladder = self._ladders[1]
+            self._chain = ladder.values[1:]
+            self.sink.clauses += zip(ladder.lits[1:-2], ladder.nots[2:-1], strict=True)
+            return
         old, self._chain = set(self._chain), sorted(order)
         self.sink.clauses += [
             (order[low], -order[high])

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from mypy_extensions import mypyc_attr
+
 from fzn_bee.core.literals import FALSE, TRUE
 
 Clause = Sequence[int]
@@ -14,6 +16,7 @@ def guard_of(condition: int) -> Guard:
     return () if condition == TRUE else (-condition,)
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Sink:
     """An append-only list of clauses. Variable 1 is the constant true."""
 
@@ -37,14 +40,19 @@ class Sink:
 
     def add(self, *literals: int) -> None:
         """Add a clause that may hold constants."""
-        if TRUE in literals:
-            return
-        if FALSE in literals:
+        has_false = False
+        for literal in literals:
+            if literal == TRUE:
+                return
+            has_false = has_false or literal == FALSE
+        if has_false:
             literals = tuple([literal for literal in literals if literal != FALSE])
         self.clauses.append(literals or (FALSE,))
 
     def all_of(self, *literals: int) -> int:
         """A literal that equals the conjunction."""
+        if len(literals) == 1:
+            return literals[0]
         inputs = set(literals)
         inputs.discard(TRUE)
         if FALSE in inputs or any(-literal in inputs for literal in inputs):

@@ -201,9 +201,9 @@ def _at_most(enc: Encoder, method: Method, condition: int, terms: Terms, bound: 
         adders.difference_at_most(enc, condition, x, y, bound - base + other_base)
     elif method == "lookup":
         # The other terms have few sums, so the widest needs only the literals that they test.
-        coefficient, last = term = max(terms, key=lambda term: term[1].width)
-        low, high = extent([term])
-        rest = ladders(enc, [other for other in terms if other is not term])
+        coefficient, last = max(terms, key=lambda term: term[1].width)
+        low, high = extent([(coefficient, last)])
+        rest = ladders(enc, [(c, x) for c, x in terms if x is not last])
         total = enc.totalizer.total(rest, Window(bound - high, bound - low + 1))
         for value, literal in zip(total.values, total.nots, strict=False):
             if coefficient > 0:
@@ -290,9 +290,9 @@ def _two_sides(enc: Encoder, terms: Terms) -> tuple[Number, Number]:
 def _equal_in_binary(enc: Encoder, condition: int, terms: Terms, bound: int) -> None:
     if condition == TRUE:
         units = [t for t in terms if abs(t[0]) == 1 and enc.code(t[1]).digits is None]
-        sign, result = term = max(units, key=lambda t: t[1].width, default=terms[0])
+        sign, result = max(units, key=lambda t: t[1].width, default=terms[0])
         if units and result.width > 2 and result.width == max(x.width for _, x in terms):
-            base, digits = in_binary(enc, [(-sign * t[0], t[1]) for t in terms if t is not term])
+            base, digits = in_binary(enc, [(-sign * c, x) for c, x in terms if x is not result])
             enc.code(result).adopt(base + sign * bound, digits)
             return
     equal_numbers(enc, condition, *_two_sides(enc, terms), bound)

@@ -135,7 +135,7 @@ class Theory:
                 self._sum(sides, bound, self.condition(condition))
 
     def _by_cases(self, condition: int, terms: Terms, bound: int) -> bool:
-        """Split on the narrowest term if that leaves a literal, or a difference as in big-M rows."""
+        """Split on the narrowest term if that leaves a literal, or a big-M row's difference."""
         enc = self.enc
         if len(terms) == 1:
             coefficient, x = terms[0]

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import accumulate, pairwise
 from math import gcd
 from typing import NamedTuple
@@ -43,7 +44,9 @@ def shape_of(ladder: Ladder) -> Shape:
 
 def _middle(sizes: Sequence[int]) -> int:
     """Where to cut a list into two parts with about as many literals."""
-    totals = list(accumulate(size - 1 for size in sizes))
+    if len(sizes) == 2:
+        return 1
+    totals = list(accumulate([size - 1 for size in sizes]))
     at = bisect_left(totals, totals[-1] / 2)
     if at and totals[at] + totals[at - 1] > totals[-1]:
         at -= 1
@@ -54,6 +57,11 @@ def estimate(shapes: Sequence[Shape], width: int, style: str) -> tuple[Shape, in
     """The shape of a sum within a window of this width, and its clauses in one direction."""
     if len(shapes) < 2:
         return (shapes[0] if shapes else Shape(1, 1, 0)), 0
+    return _estimate(tuple(shapes), width, style)
+
+
+@lru_cache(maxsize=4096)
+def _estimate(shapes: tuple[Shape, ...], width: int, style: str) -> tuple[Shape, int]:
     at = _middle([shape.size for shape in shapes])
     (a, left), (b, right) = estimate(shapes[:at], width, style), estimate(shapes[at:], width, style)
     unit, span = gcd(a.unit, b.unit), a.span + b.span

@@ -6,7 +6,7 @@ from fzn_bee.lazy.bridge import Bridge
 from fzn_bee.lazy.propagators.base import SLOWEST
 from fzn_bee.lazy.trail import GUESSED
 from fzn_bee.lazy.vectors import Vector
-from fzn_bee.native import cfunc
+from fzn_bee.native import cfunc, i64
 
 Fact = tuple[int, int]
 """A side and a lower bound."""

@@ -337,7 +337,7 @@ class Bridge:
         self._finishing = self._finished = self.brancher.splitting = False
 
     def settle(self) -> list[int]:
-        """Go back to the root and propagate. Returns the literals that follow, or -1 for failure."""
+        """Go back to the root and propagate. Returns the literals that follow, or -1."""
         self.on_backtrack(0)
         implied: list[int] = []
         self._run(SLOWEST, implied)

@@ -42,7 +42,7 @@ class Explainer:
     """By place among the reported literals, of which several atoms may share one."""
 
     def __init__(self, network: Network, atoms: Atoms, patience: i64) -> None:
-        """After so many steps on one clause, what is left is put down to every literal before it."""
+        """After so many steps on one clause, the rest is put down to every literal before it."""
         self._patience = patience
         self.network = network
         self.trail = network.trail

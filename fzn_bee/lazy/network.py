@@ -157,7 +157,7 @@ class Network:
 
     @cfunc
     def propagate(self, slowest: i64) -> bool:
-        """Run the propagators up to a priority, until they stop, stall or fail; False on failure."""
+        """Run the propagators up to a priority until they stop or stall; False on failure."""
         trail = self.trail
         limit = trail.size + (1 + self._patience) * self.sides
         trail.round_start = self._head

@@ -82,7 +82,7 @@ class Boxes(NamedTuple):
 
 
 class Tour(NamedTuple):
-    """The chosen arcs form one cycle and any loops. Clauses choose one arc to and from each node."""
+    """The chosen arcs form one cycle and any loops. Clauses choose one to and from each node."""
 
     arcs: Sequence[tuple[int, int, int]]
     """A tail, a head and a condition."""

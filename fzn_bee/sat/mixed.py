@@ -103,7 +103,9 @@ class Mixed(Incremental):
             self._atoms += len(atoms)
             self._assert(self.bridge.adopt(atoms))
         clauses = self._unread()
-        deque(map(self._solver.add_clause, map(self._inside, clauses) if self._later else clauses), 0)
+        deque(
+            map(self._solver.add_clause, map(self._inside, clauses) if self._later else clauses), 0
+        )
 
     def _assert(self, literals: list[int]) -> None:
         for literal in literals:
@@ -138,7 +140,9 @@ class Mixed(Incremental):
     def model(self) -> list[int]:
         inner, shared = super().model(), self._shared
         assignment = Assignment(inner[:shared])
-        assignment += [v if inner[at - 1] > 0 else -v for v, at in enumerate(self._later, shared + 1)]
+        assignment += [
+            v if inner[at - 1] > 0 else -v for v, at in enumerate(self._later, shared + 1)
+        ]
         assignment.integers = self.bridge.solution()
         return assignment
 

@@ -84,7 +84,7 @@ class Differences(Propagator):
     @cfunc
     def propagate(self) -> bool:
         self.trail.work += 2 * self.tails.size
-        for arc in range(self.tails.size):
+        for arc in range(self.tails.size):  # noqa: SIM110 (a generator would not be C)
             if not self._relax(arc):
                 return False
         return True

@@ -325,4 +325,6 @@ class EdgeFinder(Propagator):
     @cfunc
     def _start_at(self, task: i64, time: i64) -> bool:
         tasks = self.tasks
-        return self.trail.push(tasks.start[task], time - tasks.start_offset[task], self.number, 0, 0)
+        return self.trail.push(
+            tasks.start[task], time - tasks.start_offset[task], self.number, 0, 0
+        )

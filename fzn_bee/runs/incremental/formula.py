@@ -40,8 +40,7 @@ class OpenFormula(Formula):
         self._slots = list(range(len(model.variables)))
         """Each variable's index in the problem, where it is tied to a literal's number."""
         self._objectives: dict[Cost, Objective] = {}
-        self._state, self._readings = self._defaults, self._variables
-        """The lists that decoding reads. Later variables are appended to them."""
+        self._declare_reading = self._decoder.declare  # made now, before the problem grows
         self.problem.rules = False
         self.problem.undecomposed()
 
@@ -68,7 +67,6 @@ class OpenFormula(Formula):
         if others:
             self._attach(others)
         self.encoder.flush()
-        self._state += [0] * (len(p.parent) - len(self._state))
 
     def assuming(self, literal: int) -> int:
         """The formula's literal for one of a question's assumptions."""
@@ -109,11 +107,10 @@ class OpenFormula(Formula):
             x, reading = p.bit(literal).view(high - low, low), (high - low, literal, low)
         else:
             x = p.new_int(domain)
-            self._state += [0] * (x.tag - len(self._state)) + [low]
             reading = 1, x.tag, 0
         p.declared += [*[None] * (literal - FIRST - len(p.declared)), x]
         self._slots.append(literal - FIRST)
-        self._readings.append(reading)
+        self._declare_reading(*reading, least=low if reading[1] > literal else 0)
 
     def _attach(self, constraints: Sequence[Constraint]) -> None:
         """Compile these on copies of their variables, and equate each copy with its original."""

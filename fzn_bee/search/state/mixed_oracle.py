@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 class MixedOracle(Oracle):
-    """For long questions it decides as the best solution does (Demirović, Chu and Stuckey, 2018)."""
+    """In long questions it decides as the best solution does: solution-guided search."""
 
     _guided_by: Sequence[int] | None = None
 

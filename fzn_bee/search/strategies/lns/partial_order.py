@@ -52,7 +52,7 @@ class PartialOrder:
         return offset + (-value if side & 1 else value)
 
     def differences(self, free: Container[int]) -> list[int]:
-        """What keeps the modes and the order of the tasks whose starts are not among these sides."""
+        """What keeps the modes and order of the tasks whose starts are not among these sides."""
         kept = [word for side, words in self._modes.items() if side not in free for word in words]
         for placed in self.placed:
             _chain([each for each in placed if each.task.start[0] not in free], kept)
