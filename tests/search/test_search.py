@@ -101,7 +101,7 @@ def test_a_refusal_names_the_costliest_constraints_first():
 
 @pytest.fixture
 def little_memory(monkeypatch):
-    monkeypatch.setattr(budget, "_memory", lambda: 2000 * budget.BYTES_PER_CLAUSE)
+    monkeypatch.setattr(budget, "memory_limit", lambda: 2000 * budget.BYTES_PER_CLAUSE)
 
 
 @pytest.mark.usefixtures("little_memory")
