@@ -8,10 +8,14 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.core.integers import Int, intersect
+from fzn_bee.model.records import INFINITY
 from fzn_bee.sat.engines import Minisat
 
 Edges = list[int]
 """A root's domain, as `Int.edges`."""
+
+Limits = tuple[int, int, list[int]]
+"""Where a range starts and stops, and some values that are not in it."""
 
 
 class Remaining:
@@ -51,7 +55,9 @@ class Remaining:
 class _Meanings:
     """What each literal of a root says when it is true."""
 
-    def __init__(self, order: Mapping[int, int], direct: Mapping[int, int]) -> None:
+    def __init__(
+        self, order: Mapping[int, int], direct: Mapping[int, int], facts: set[int]
+    ) -> None:
         self.count = len(order) + len(direct)
         # Where values share a literal, the strongest bound comes last.
         self.starts = {order[value]: value for value in sorted(order)}
@@ -60,6 +66,21 @@ class _Meanings:
         self.unequal: dict[int, list[int]] = {}
         for value, literal in direct.items():
             self.unequal.setdefault(-literal, []).append(value)
+        self._always: Limits = -INFINITY, INFINITY, []
+        self._always = self.limits(facts, -INFINITY, INFINITY)
+
+    def limits(self, true: set[int], start: int, stop: int) -> Limits:
+        """What these literals and the facts leave of a range."""
+        starts, stops, holes = [start, self._always[0]], [stop, self._always[1]], [*self._always[2]]
+        starts += map(self.starts.__getitem__, self.starts.keys() & true)
+        stops += map(self.stops.__getitem__, self.stops.keys() & true)
+        if self.equal:
+            for literal in self.equal.keys() & true:
+                starts.append(self.equal[literal])
+                stops.append(self.equal[literal] + 1)
+            for literal in self.unequal.keys() & true:
+                holes += self.unequal[literal]
+        return max(starts), min(stops), holes
 
 
 class Domains:
@@ -78,6 +99,7 @@ class Domains:
         self._true: set[int] = set()
         self._decided: Mapping[Int, Edges] = {}
         self._read: dict[int, Remaining] = {}
+        self._last: dict[int, tuple[tuple[Edges, Limits], Remaining]] = {}
 
     @property
     def open_literals(self) -> int:
@@ -95,40 +117,38 @@ class Domains:
         return literals is not None
 
     def remaining(self, variable: int) -> Remaining:
-        """A variable's values at the node."""
+        """A variable's values at the node. Most are the same as when they were last read."""
         known = self._read.get(variable)
         if known is None:
             x = self.integers[variable]
-            edges = x.root.edges if x.fixed else self._edges(x.root)
-            known = self._read[variable] = Remaining(x, edges)
+            decided = self._decided.get(x.root, x.root.edges)
+            fixed = decided[-1] - decided[0] == 1
+            reading = decided, (decided[0], decided[-1], []) if fixed else self._limits(x.root)
+            last, known = self._last.get(variable, (None, None))
+            if known is None or reading != last:
+                # Propagation on digits can miss that nothing is left. The engines find that out.
+                known = Remaining(x, intersect(decided, _without(*reading[1])) or decided)
+                self._last[variable] = reading, known
+            self._read[variable] = known
         return known
 
-    def _edges(self, root: Int) -> Edges:
-        decided = self._decided.get(root, root.edges)
-        if decided[-1] - decided[0] == 1:
-            return decided
-        coded, meanings = self._formula.encoder.code(root), self._meanings.get(root)
-        if meanings is None or meanings.count != len(coded.order) + len(coded.direct):
-            meanings = self._meanings[root] = _Meanings(coded.order, coded.direct)
-        starts, stops, holes = [decided[0]], [decided[-1]], list[int]()
-        for true in self._true, self._facts:
-            starts += map(meanings.starts.__getitem__, meanings.starts.keys() & true)
-            stops += map(meanings.stops.__getitem__, meanings.stops.keys() & true)
-            for literal in meanings.equal.keys() & true:
-                starts.append(meanings.equal[literal])
-                stops.append(meanings.equal[literal] + 1)
-            for literal in meanings.unequal.keys() & true:
-                holes += meanings.unequal[literal]
+    def _limits(self, root: Int) -> Limits:
+        coded = self._formula.encoder.code(root)
+        start, stop = root.lo, root.hi + 1
         if self._mixed and (theory := self._formula.theory) and theory.holds(root):
             low, high = self._mixed.implied_bounds(theory.view(root))
-            starts.append(low)
-            stops.append(high + 1)
+            start, stop = low, high + 1
+            if not coded.direct:
+                return start, stop, []
         if coded.digits is not None:
             digits = list(enumerate(coded.digits))
-            starts.append(coded.base + sum(1 << i for i, d in digits if self._holds(d)))
-            stops.append(coded.base + sum(1 << i for i, d in digits if not self._holds(-d)) + 1)
-        # Propagation on digits can miss that nothing is left. The engines then find that out.
-        return intersect(decided, _without(max(starts), min(stops), holes)) or decided
+            least = sum(1 << i for i, digit in digits if self._holds(digit))
+            most = sum(1 << i for i, digit in digits if not self._holds(-digit))
+            start, stop = max(start, coded.base + least), min(stop, coded.base + most + 1)
+        meanings = self._meanings.get(root)
+        if meanings is None or meanings.count != len(coded.order) + len(coded.direct):
+            meanings = self._meanings[root] = _Meanings(coded.order, coded.direct, self._facts)
+        return meanings.limits(self._true, start, stop)
 
     def _holds(self, literal: int) -> bool:
         return literal in self._true or literal in self._facts
