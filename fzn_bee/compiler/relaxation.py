@@ -1,50 +1,147 @@
-"""A frozen problem's linear relaxation."""
+"""A frozen problem as an integer linear program, and the way between their solutions.
 
+Every solution of the model is an integer point of the program. The converse holds if the rows are
+`complete`, but nothing rests on it: a point counts only once it has been checked.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
 from itertools import combinations
 from math import gcd
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
+from fzn_bee.compiler import completion, equations
 from fzn_bee.compiler.blueprint import Blueprint
+from fzn_bee.compiler.choices import Choices, replaced
+from fzn_bee.compiler.decoding import Decoder
 from fzn_bee.compiler.recovery import cliques
 from fzn_bee.constraints.booleans import AtMostOne
 from fzn_bee.core.literals import FALSE, TRUE
-from fzn_bee.lp.rows import LARGEST, Rows
+from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.lp.rows import LARGEST, Literals, Rows, Sum
 
-COEFFICIENTS = 400_000
-"""A relaxation with more takes too long to solve even once."""
+if TYPE_CHECKING:
+    from fzn_bee.lp.matrix import IntegerProgram
+
+COEFFICIENTS = 1_000_000
+"""Rows with more take too long to solve even once."""
 
 CLIQUE_NODES = 20_000
 """Cliques are sought in a matrix of bits, so among no more literals than this."""
 
 
-class Relaxation(NamedTuple):
+class Relaxation:
     """Minimise `unit` times the sum `cost`, plus the constant, within the rows."""
 
-    rows: Rows
-    cost: dict[int, int]
-    constant: int
-    unit: int
+    def __init__(
+        self,
+        blueprint: Blueprint,
+        rows: Rows,
+        cost: Sum,
+        defined: dict[int, Sum],
+        lengths: dict[int, float],
+    ) -> None:
+        assert blueprint.problem is not None
+        self.blueprint, self.rows, self._problem = blueprint, rows, blueprint.problem
+        self._defined, self.lengths = defined, lengths
+        """For each multiple of a lattice's basis, by tag, how far it moves the solution."""
+        self.cost, self.constant = replaced(cost, defined)
+        self.unit = gcd(*self.cost.values()) or 1
+        self.cost = {tag: coefficient // self.unit for tag, coefficient in self.cost.items()}
+        self.box = rows.box(self.cost)
+        """The bounds of each column, by its tag, in the order of the program's columns."""
+
+    @cached_property
+    def program(self) -> "IntegerProgram":
+        """The rows in arrays. Only this loads NumPy."""
+        from fzn_bee.lp.matrix import program_of
+
+        return program_of(self.rows.rows, self.cost, self.box, self.rows.circuits)
+
+    @cached_property
+    def _decoder(self) -> Decoder:
+        return Decoder(
+            self.blueprint, self._problem, Encoder(self._problem, self.blueprint.options)
+        )
+
+    def in_units(self, cost: int) -> int:
+        """The greatest cost of the program that is at most this cost of the model."""
+        return max(-2 * LARGEST, min((cost - self.constant) // self.unit, 2 * LARGEST))
+
+    def values(self, point: Sequence[int]) -> list[int]:
+        """A value for each variable of the model, from one for each column."""
+        known, find = dict(zip(self.box, point, strict=True)), self.rows.find
+        for tag, (terms, constant) in self._defined.items():
+            known[tag] = constant + sum([c * known.get(t, 0) for t, c in terms.items()])
+        known[TRUE] = 1
+
+        def holds(literal: int) -> bool:
+            return known.get(abs(found := find(literal)), 0) == (found > 0)
+
+        for root, (order, direct) in self.rows.linked.items():
+            if root.tag not in known:
+                value = max([v for v, lit in order.items() if holds(lit)], default=root.lo)
+                while value in direct and value < root.hi:
+                    value = root.at_or_above(value + 1)
+                known[root.tag] = next((v for v, lit in direct.items() if holds(lit)), value)
+        for root in self._problem.roots:
+            if root.tag in known:
+                self._settle((root.order, root.direct), known[root.tag], known)
+        state = self._decoder.state([TRUE])
+        for tag, value in known.items():
+            if tag < len(state):
+                state[tag] = value
+        return self._decoder.values(state)
+
+    def _settle(self, literals: Literals, value: int, known: dict[int, int]) -> None:
+        """Give a root's literals the truth that its value gives them."""
+        for direct, table in enumerate(literals):
+            for key, literal in table.items():
+                found = self.rows.find(literal)
+                known[abs(found)] = int((value == key if direct else value >= key) == (found > 0))
+
+    def point(self, values: Sequence[int]) -> dict[int, int]:
+        """The columns' values that a solution of the model settles, by tag."""
+        p, known = self._problem, dict[int, int]()
+        for variable, value in enumerate(values):
+            x = p.declared[variable]
+            if x is None:
+                literal = p.find(p.literal(variable))
+                known[abs(literal)] = int(value == (literal > 0))
+            elif not x.fixed:
+                known[x.root.tag] = (value - x.offset) // x.scale
+        for root, literals in self.rows.linked.items():
+            if root.tag in known:
+                self._settle(literals, known[root.tag], known)
+        return known
 
 
-def linearise(blueprint: Blueprint) -> Relaxation | None:
-    """None if it is too large, or its numbers are."""
+def linearise(blueprint: Blueprint, lattices: bool = False) -> Relaxation | None:
+    """None if it is too large, or its cost's numbers are.
+
+    With `lattices`, hard equations are restated. That may lose solutions: it is no relaxation.
+    """
     p, goal = blueprint.problem, blueprint.goal
-    assert p is not None and goal is not None
+    assert p is not None
     rows = Rows(p)
-    cost, constant = rows.form(goal.terms)
-    if not cost or rows.extent(cost)[2] > LARGEST:
+    cost, constant = rows.form(goal.terms if goal else ())
+    if rows.extent(cost)[2] > LARGEST:
         return None
-    for terms, bound in p.equations:
-        rows.equal(terms, bound)
-    for template in p.templates:
+    rows.complete = all(map(completion.possible, p.templates))
+    choices = Choices(p, rows)
+    groups = equations.hard_equations(p) if lattices else []
+    lengths = {tag: size for g in groups for tag, size in equations.restate(g, rows).items()}
+    restated = {equation for group in groups for equation in group}
+    for template in choices.needed([t for t in p.templates if t not in restated]):
         template.linearise(rows)
-        if rows.size + len(rows.exclusions) > COEFFICIENTS:
+        if rows.complete:
+            completion.add(template, rows)
+        if rows.size + 2 * len(rows.exclusions) > COEFFICIENTS:
             return None
     _exclude(rows, [t.lits for t in p.templates if type(t) is AtMostOne and len(t.lits) < 100])
-    rows.link(cost)
-    unit = gcd(*cost.values())
-    cost = {tag: coefficient // unit for tag, coefficient in cost.items()}
-    return Relaxation(rows, cost, constant + goal.constant, unit)
+    rows.link(cost, choices.sums)
+    constant += goal.constant if goal else 0
+    return Relaxation(blueprint, rows, (cost, constant), choices.substitute(cost), lengths)
 
 
 def _exclude(rows: Rows, groups: list[list[int]]) -> None:

@@ -1,1 +1,1 @@
-"""The linear relaxation: its rows, and exact bounds from an inexact solver."""
+"""Integer linear programs: their rows, exact branch and cut, and HiGHS's search for solutions."""

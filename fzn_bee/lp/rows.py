@@ -1,7 +1,8 @@
 """Linear rows that every solution satisfies, over the frozen store's integers and literals."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from fzn_bee.core.integers import Int
@@ -11,8 +12,17 @@ from fzn_bee.core.store import Store
 Term = tuple[int, Int | int]
 """A coefficient, and an integer or a literal."""
 
-LARGEST = 1 << 40
-"""A row that can reach further from 0 is left out: floating point would make nonsense of it."""
+LARGEST = 1 << 52
+"""A row that can reach further from 0 is left out, since floating point cannot hold its sums."""
+
+RANGES = 200
+"""The holes of a domain in more pieces than this are not worth a literal each."""
+
+Sum = tuple[dict[int, int], int]
+"""A coefficient for each column, and a constant."""
+
+Literals = tuple[dict[int, int], dict[int, int]]
+"""A root's literals `root >= v` and `root = v`, by `v`."""
 
 
 class Row(NamedTuple):
@@ -38,19 +48,27 @@ class Rows:
         """Pairs of literals that are not both true. They are not yet rows."""
         self.circuits: list[list[dict[int, int]]] = []
         """For each circuit and each node in it, the literal of each successor."""
+        self.linked: dict[Int, Literals] = {}
+        """After `link`, the literals of each root that the rows tie to it or to one another."""
+        self.complete = True
+        """False once something has been left out that a solution must satisfy."""
         self._known = self._last = len(store.parent) - 1
-        self._tables: dict[Int, tuple[dict[int, int], dict[int, int]]] = {}
+        self._tables: dict[Int, Literals] = {}
 
     def new(self) -> int:
         """A new literal."""
         self._last += 1
         return self._last
 
+    def new_integer(self, limit: int) -> Int:
+        """A new integer of at most this size."""
+        return Int.rooted([-limit, limit + 1], self.new())
+
     def find(self, literal: int) -> int:
         """A literal's representative."""
         return literal if abs(literal) > self._known else self.store.find(literal)
 
-    def _literals_of(self, root: Int) -> tuple[dict[int, int], dict[int, int]]:
+    def _literals_of(self, root: Int) -> Literals:
         if root not in self._tables:
             self._tables[root] = dict(root.order), dict(root.direct)
         return self._tables[root]
@@ -67,7 +85,7 @@ class Rows:
             table[key] = self.new()
         return sign * self.find(table[key])
 
-    def form(self, terms: Iterable[Term]) -> tuple[dict[int, int], int]:
+    def form(self, terms: Iterable[Term]) -> Sum:
         """A sum as a coefficient for each column, and a constant."""
         found: dict[int, int] = {}
         constant = 0
@@ -106,7 +124,7 @@ class Rows:
         _, greatest, reach = self.extent(row)
         bound -= constant
         excess = greatest - bound
-        if excess <= 0 or reach + excess > LARGEST:
+        if excess <= 0 or not self._fits(reach + excess + abs(bound)):
             return
         for tag, coefficient in row.items():  # a literal need only be able to cancel the excess
             if abs(coefficient) > excess and tag not in self.roots:
@@ -120,8 +138,12 @@ class Rows:
     def equal(self, terms: Iterable[Term], bound: int) -> None:
         """The sum equals the bound."""
         row, constant = self.form(terms)
-        if row and self.extent(row)[2] + abs(bound - constant) <= LARGEST:
+        if (row or bound != constant) and self._fits(self.extent(row)[2] + abs(bound - constant)):
             self._add(Row(row, bound - constant, exact=True))
+
+    def _fits(self, reach: int) -> bool:
+        self.complete &= reach <= LARGEST
+        return reach <= LARGEST
 
     def _add(self, row: Row) -> None:
         self.rows.append(row)
@@ -155,8 +177,11 @@ class Rows:
         roots = self.roots
         return {t: (roots[t].lo, roots[t].hi) if t in roots else (0, 1) for t in sorted(tags)}
 
-    def link(self, wanted: Iterable[int]) -> None:
-        """Tie each integer to those of its literals that the rows, or `wanted`, mention."""
+    def link(self, wanted: Iterable[int], sums: Mapping[Int, Sum]) -> None:
+        """Tie each integer to those of its literals that the rows, or `wanted`, mention.
+
+        The rows already make the roots in `sums` equal to those, and keep them out of their holes.
+        """
         used = set(self.box(wanted))
         used.update(tag for tag, meanings in self.store.meanings.items() if len(meanings) > 1)
         for root in self.store.roots:
@@ -164,8 +189,29 @@ class Rows:
                 {value: lit for value, lit in table.items() if abs(self.find(lit)) in used}
                 for table in self._literals_of(root)
             )
+            literals = chain(order.values(), direct.values())
+            if root in sums and all(abs(self.find(lit)) in sums[root][0] for lit in literals):
+                continue
+            if self.complete and root.tag in used:
+                self._separate(root, order, direct, root in sums)
             if order or direct:
+                self.linked[root] = order, direct
                 self._link(root, order, direct, root.tag in used)
+
+    def _separate(
+        self, x: Int, order: dict[int, int], direct: dict[int, int], filled: bool
+    ) -> None:
+        """Start a band at each hole and named value that an unnamed value lies just below."""
+        starts = {*direct, *(() if filled else x.edges[2::2])}
+        if len(x.edges) > 2 * RANGES and not filled and len(direct) < x.width - 2:
+            self.complete = False
+            return
+        if len(direct) < x.width - 2:
+            starts = {v for v in starts if v not in direct or x.below(v) not in direct}
+        else:
+            starts = {x.at_or_above(x.lo + 1), x.hi}
+        for value in sorted(starts - order.keys()):
+            order[value] = self._literals_of(x)[0].get(value) or self.new()
 
     def _link(self, x: Int, order: dict[int, int], direct: dict[int, int], valued: bool) -> None:
         """Order literals cut the domain into bands, and direct ones take values out of those."""

@@ -378,6 +378,73 @@ class Listing(NamedTuple):
     """Branches that the estimate follows at each level: a few milliseconds in all."""
 
 
+class Relaxation(NamedTuple):
+    """Exact branch and cut, and when the linear program is made at all."""
+
+    loading: float = 0.15
+    """Seconds that importing NumPy and HiGHS takes. Most searches end without them."""
+    seconds_per_item: float = 1e-5
+    """What making the rows adds for each template, literal and integer."""
+    few_terms: int = 3
+    """The bound on a cost of no more terms, such as a makespan, is seldom tight."""
+    suited_wait: float = 0.6
+    """If the model looks linear, the others first get this many times the setup's cost."""
+    wait: float = 4.0
+    """Or this many, if only its cost is a long sum."""
+    long_wait: float = 10.0
+    """Or else this many."""
+    trial: float = 2.0
+    """It keeps `tight_weight` for this many times the setup's cost, to get past the root."""
+    tight_gap: float = 0.15
+    """The relaxation is tight if the gap is at most this share of the cost above its least."""
+    doublings: float = 6.0
+    """The tree is ending if so many doublings of its time would close the gap."""
+    ending_weight: float = 6.0
+    """Its weight then: about as much as all the others together."""
+    tight_weight: float = 1.5
+    """With a tight relaxation, it is likelier than clause learning to prove the optimum."""
+    loose_weight: float = 0.08
+    """Otherwise it gets a few percent of the time, in case a better solution changes that."""
+    conflicts: int = 60
+    """For the oracle to complete or refute a node, where the rows leave something out."""
+    oracle_share: float = 0.5
+    """The oracle's fruitless questions may take this share of the tree's own time."""
+    noises: tuple[float, ...] = (0.01, 0.3)
+    """How much the order in which the oracle follows the relaxation is shuffled, by turns."""
+
+
+class Mip(NamedTuple):
+    """Looking for solutions in the linear program."""
+
+    seconds: float = 0.08
+    """For one part: some hundreds of nodes, and ten times what setting it up costs."""
+    nodes: int = 100
+    """The same for a part that HiGHS searches, most of whose time goes on the root."""
+    patience: int = 40
+    """Both grow by as much again with every so many parts that bring nothing."""
+    easy: float = 0.25
+    """A part that ends within this share of its time was much too small."""
+    parts_weight: float = 4.0
+    """With a tight relaxation, its parts gain far more than those that clauses can search."""
+    whole_weight: float = 1.0
+    """HiGHS's own search is slower to start, and pays on models that the parts do not suit."""
+    whole_wait: float = 3.0
+    """It waits this many times the setup's cost longer than the others."""
+    stale: float = 0.3
+    """Weights fall with the seconds since a gain, down to this share if the relaxation is tight."""
+
+
+class Lattice(NamedTuple):
+    """Branching on a reduced basis of hard equations."""
+
+    seconds: float = 2e-7
+    """What a reduction takes, for each unit of its number of variables to the fourth power."""
+    longest: float = 5.0
+    """The reductions cannot be interrupted, so they are left out if they would take longer."""
+    weight: float = 8.0
+    """Where it applies, nothing else is likely to find a solution."""
+
+
 class Settings(NamedTuple):
     """All of them."""
 
@@ -396,4 +463,7 @@ class Settings(NamedTuple):
     construction: Construction = Construction()
     schedules: Schedules = Schedules()
     shrinking: Shrinking = Shrinking()
+    relaxation: Relaxation = Relaxation()
+    mip: Mip = Mip()
+    lattice: Lattice = Lattice()
     listing: Listing = Listing()

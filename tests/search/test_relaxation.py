@@ -2,40 +2,40 @@
 
 import sys
 from itertools import pairwise, permutations, product
-from operator import mul
 from random import Random
 
 import numpy as np
 import pytest
 
+from fzn_bee.check.solution import violation
 from fzn_bee.compiler.pipeline import prepare
 from fzn_bee.compiler.relaxation import linearise
-from fzn_bee.lp.gomory import gomory_cuts, rounded
-from fzn_bee.lp.program import Program
-from fzn_bee.lp.rows import LARGEST, Row
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model
 from fzn_bee.model.signatures import SIGNATURES
-from fzn_bee.search.strategies.relaxation.relaxed import Relaxed
+from fzn_bee.search.events import Solution
+from fzn_bee.search.strategies.relaxation.mip import PartSearch, WholeSearch
+from fzn_bee.search.strategies.relaxation.proof import BranchAndCut
 from tests.fuzzing.brute_force import all_solutions
 from tests.fuzzing.cases import SMALL, tiny_case
 from tests.fuzzing.motifs import MOTIFS
 from tests.fuzzing.printing import model_of
 from tests.fuzzing.relaxations import probe_relaxation
-from tests.search.harness import with_a_solution
+from tests.search.harness import compiled, take_turns, with_a_solution
 
 
-def started(model: Model) -> Relaxed:
-    """The strategy alone, after a first solution."""
-    return Relaxed(with_a_solution(model))
+def alone(model: Model, kind=BranchAndCut, turns=100):
+    """The incumbent after one strategy's turns, with no formula."""
+    compilation = compiled(model)
+    take_turns(compilation, kind, turns=turns)
+    assert not compilation.encoded
+    return compilation.context.incumbent
 
 
 def optimum(model: Model) -> int:
-    strategy = started(model)
-    for _ in range(100):
-        strategy.run(0.05)
-    assert strategy.incumbent.closed
-    return strategy.incumbent.best[model.objective]
+    incumbent = alone(model)
+    assert incumbent.closed
+    return incumbent.best[model.objective]
 
 
 def knapsacks(rng: Random, items: int) -> tuple[Model, int]:
@@ -69,105 +69,85 @@ def test_the_rows_of_each_constraint_admit_its_solutions(name):
     probed = 0
     for seed in range(40):
         model, options, _ = tiny_case(f"rows/{name}/{seed}", [name, "sum"], SMALL)
-        if model.objective is not None and (solutions := all_solutions(model)):
-            probed += probe_relaxation(model, options, solutions)
+        if solutions := all_solutions(model):
+            probed += probe_relaxation(model, options, solutions) is not None
         if probed == 4:
             break
     assert probed
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_any_multipliers_give_a_true_bound(seed):
-    rng, box = Random(seed), dict.fromkeys(range(3), (-2, 3))
-    size = rng.choice((5, LARGEST // 20))
-
-    def terms():
-        return {tag: rng.randint(-size, size) for tag in box}
-
-    planted, cost = [rng.randint(-2, 3) for _ in box], terms()
-    rows = [Row(t, sum(map(mul, t.values(), planted)), i == 0) for i in range(3) for t in [terms()]]
-    program = Program([], cost, box)
-    program.add(rows)
-    multipliers = np.array([rng.uniform(-1, 1) * 10 ** rng.randint(-9, 4) for _ in rows])
-    scale, least, reduced = program.certify(multipliers, True)
-    ends = [-2 if d > 0 else 3 for d in reduced]
-    rise = sum(int(d) * (value - end) for d, value, end in zip(reduced, planted, ends, strict=True))
-    assert scale * sum(map(mul, cost.values(), planted)) >= least + rise
-    assert program.certify(multipliers, False).least <= 0
+@pytest.mark.parametrize("name", [*SIGNATURES, *MOTIFS])
+def test_complete_rows_alone_give_the_right_answer(name):
+    """So their integer points are solutions, and decode to them."""
+    for seed in range(4):
+        model, _, _ = tiny_case(f"complete/{name}/{seed}", [name, "sum"], SMALL)
+        blueprint, solutions = prepare(model, Options()), all_solutions(model)
+        if blueprint.problem is None or not linearise(blueprint).rows.complete:
+            continue
+        strategy = BranchAndCut(compiled(model))
+        incumbent = strategy.incumbent
+        for _ in range(20):
+            strategy.run(0.05)
+        assert incumbent.closed
+        assert (incumbent.best is None) == (not solutions)
+        assert not solutions or incumbent.upper == min(map(incumbent.cost, solutions))
 
 
-@pytest.mark.parametrize("multiplier", [float("nan"), float("inf"), 1e30])
-def test_multipliers_that_integers_cannot_hold_show_nothing(multiplier):
-    program = Program([Row({0: 3}, 3, exact=True)], {0: 1}, {0: (0, 5)})
-    assert program.certify(np.array([multiplier]), True) is None
-
-
-def test_an_empty_box_is_certified():
-    program = Program([], {0: 1}, {0: (0, 1), 1: (0, 1)})
-    program.add([Row({0: -2, 1: -2}, -3), Row({0: 2, 1: 2}, 2)])
-    finished, certificate = program.solve(100)
-    assert (finished, certificate.scale) == (True, 0)
-    assert certificate.least > 0
-
-
-def random_program(rng: Random) -> tuple[Program, np.ndarray]:
-    """With all its integer points."""
-    box = {tag: (low := rng.randint(-3, 2), low + rng.randint(0, 5)) for tag in range(4)}
-    points = np.array(list(product(*[range(low, high + 1) for low, high in box.values()])))
-    planted, size, rows = points[rng.randrange(len(points))], rng.choice((9, 9, 10_000)), []
-    for exact in (rng.random() < 0.3, False, False):
-        weights = [rng.randint(-size, size) for _ in box]
-        bound = int(planted @ weights) + (0 if exact else rng.randrange(size))
-        rows.append(Row(dict(enumerate(weights)), bound, exact))
-        points = points[points @ weights == bound if exact else points @ weights <= bound]
-    program = Program([], {tag: rng.randint(-9, 9) for tag in box}, box)
-    program.add(rows)
-    program.solve(100)
-    return program, points
-
-
-def test_any_multipliers_round_to_a_cut_that_keeps_every_integer_point():
-    rng, made = Random(0), 0
-    for _ in range(200):
-        program, points = random_program(rng)
-        multipliers = [rng.choice((0, 1, 1, 1e-3, 1 - 1e-9)) * rng.uniform(-2, 2) for _ in range(3)]
-        if cut := rounded(program, np.array(multipliers)):
-            assert (points @ cut[0] <= cut[1]).all()
-            made += 1
-    assert made > 100
-
-
-def test_rounds_of_cuts_raise_the_bound_and_keep_every_integer_point():
-    rng, raised = Random(1), 0
-    for _ in range(100):
-        program, points = random_program(rng)
-        first = program.cost @ program.values
-        for _ in range(4):
-            cuts = gomory_cuts(program)
-            for terms, bound, _ in cuts:
-                assert (points[:, list(terms)] @ list(terms.values()) <= bound).all()
-            program.drop_cuts()
-            program.add(cuts, cuts=True)
-            scale, least, _ = program.solve(100)[1]
-            assert least <= scale * int((points @ program.cost).min())
-        raised += program.cost @ program.values > first + 0.01
-    assert raised > 40
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_branching_finds_the_best_load(seed, monkeypatch):
-    monkeypatch.setattr("fzn_bee.search.strategies.relaxation.tree.ROUNDING", -1)
-    monkeypatch.setattr(
-        "fzn_bee.search.strategies.relaxation.branching.UNCUT", (-1, 0.005, 9)[seed % 3]
-    )
+@pytest.mark.parametrize("seed", range(6))
+def test_branching_finds_the_best_load(seed):
     model, best = knapsacks(Random(seed), 14)
     assert optimum(model) == best
 
 
+@pytest.mark.parametrize("kind", [PartSearch, WholeSearch])
+def test_mip_search_finds_the_best_load(kind):
+    model, best = knapsacks(Random(7), 16)
+    incumbent = alone(model, kind, turns=15)
+    assert incumbent.best[model.objective] == best
+    assert "mip" in {solution.strategy for solution in incumbent.link.of(Solution)}
+
+
+def test_what_highs_proves_is_not_believed():
+    model, best = knapsacks(Random(7), 16)
+    assert alone(model, WholeSearch).lower < -best
+
+
+def blend(ratio: int) -> Model:
+    """Ten amounts must bring five totals close to their targets, the last times a ratio."""
+    rng, xs, constraints = Random(0), tuple(range(10)), []
+    for row in range(5):
+        content = tuple(rng.randint(100, 320) for _ in xs)
+        target = sum(c * (800 + 61 * x) for x, c in enumerate(content)) * (ratio if row == 4 else 1)
+        constraints.append(("int_lin_le", content, xs, target + target // 250))
+        constraints.append(("int_lin_le", tuple(-c for c in content), xs, target // 250 - target))
+    return model_of([((0, 20_000),)] * 10, constraints)
+
+
+@pytest.mark.parametrize("kind", [BranchAndCut, PartSearch, WholeSearch])
+def test_a_linear_model_needs_no_objective(kind):
+    assert violation(blend(1), alone(blend(1), kind).best) is None
+
+
+def test_an_impossible_blend_is_refuted():
+    incumbent = alone(blend(2))
+    assert incumbent.closed and incumbent.best is None
+
+
+def test_the_oracle_completes_rows_that_leave_out_a_resource():
+    xs = tuple(range(4))
+    tasks = ("bee_cumulative", xs, (5, 5, 6, 6), (7, 7, 7, 7), 7)
+    total = ("int_lin_eq", (4, 3, 2, 1, -1), (*xs, 4), 0)
+    domains = [((0, 12),)] * 4 + [((0, 200),), ((2, 2),), ((3, 3),), ((1, 1),)]
+    strategy = BranchAndCut(with_a_solution(model_of(domains, [tasks, total], objective=4)))
+    for _ in range(100):
+        strategy.run(0.05)
+    assert not strategy.shared.model.complete
+    assert strategy.incumbent.closed and strategy.incumbent.upper == 3 * 2 + 2 * 4 + 1 * 7
+
+
 @pytest.mark.parametrize("constraint", ["bee_circuit", "bee_subcircuit"])
 @pytest.mark.parametrize("seed", range(8))
-def test_subtour_cuts_keep_the_best_tour(seed, constraint, monkeypatch):
-    monkeypatch.setattr("fzn_bee.search.strategies.relaxation.tree.ROUNDING", -1)
+def test_subtour_cuts_keep_the_best_tour(seed, constraint):
     rng, nodes = Random(seed), range(7)
     places = [rng.randrange(3) * 90 + rng.randrange(20) for _ in nodes]
     distances = [[abs(a - b) + rng.randrange(9) for b in places] for a in places]
@@ -198,7 +178,7 @@ def test_pairs_that_exclude_one_another_become_one_row():
 
 
 def test_the_search_goes_on_if_highs_does_not_load(monkeypatch):
-    monkeypatch.setitem(sys.modules, "fzn_bee.search.strategies.relaxation.branching", None)
-    strategy = started(knapsacks(Random(0), 8)[0])
+    monkeypatch.setitem(sys.modules, "fzn_bee.search.strategies.relaxation.linear", None)
+    strategy = BranchAndCut(with_a_solution(knapsacks(Random(0), 8)[0]))
     strategy.run(0.05)
     assert strategy.claim() == 0

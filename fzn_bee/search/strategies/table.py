@@ -17,7 +17,9 @@ from fzn_bee.search.strategies.lns.neighbourhoods import Neighbourhoods
 from fzn_bee.search.strategies.lns.recompiling import Recompiling
 from fzn_bee.search.strategies.lns.schedules import Schedules
 from fzn_bee.search.strategies.local_search import LocalSearch
-from fzn_bee.search.strategies.relaxation.relaxed import Relaxed
+from fzn_bee.search.strategies.relaxation.lattice import LatticeSearch
+from fzn_bee.search.strategies.relaxation.mip import PartSearch, WholeSearch
+from fzn_bee.search.strategies.relaxation.proof import BranchAndCut
 from fzn_bee.search.strategies.shrinking import Shrinking
 
 STRATEGIES: tuple[type[Strategy], ...] = (
@@ -38,7 +40,10 @@ STRATEGIES: tuple[type[Strategy], ...] = (
     Schedules,
     Neighbourhoods,
     Recompiling,
-    Relaxed,
+    LatticeSearch,
+    PartSearch,
+    BranchAndCut,
+    WholeSearch,
 )
 
 OTHER_ENGINES: tuple[type[Strategy], ...] = (

@@ -1,1 +1,1 @@
-"""Branch and bound on the linear relaxation."""
+"""Strategies that treat the model as an integer linear program."""

@@ -5,24 +5,17 @@ from math import ceil, floor
 import numpy as np
 
 from fzn_bee.compiler.formula import Formula
+from fzn_bee.compiler.relaxation import Relaxation
 from fzn_bee.core.literals import TRUE
-from fzn_bee.lp.program import Integers, Program
-from fzn_bee.lp.rows import Rows
-
-Box = tuple[Integers, Integers]
-"""The lower and the upper bound of each column."""
-
-INTEGRAL = 1e-5
-"""A value this near to an integer counts as that integer."""
+from fzn_bee.lp.matrix import INTEGRAL, Box, Floats
 
 
 class Columns:
     """Some columns are in no clause. Those get no literals, and nothing is learnt about them."""
 
-    def __init__(self, formula: Formula, rows: Rows, program: Program) -> None:
-        self.formula, self.program = formula, program
-        enc, places = formula.encoder, program.columns
-        self.whole: Box = program.lower.copy(), program.upper.copy()
+    def __init__(self, formula: Formula, relaxation: Relaxation) -> None:
+        self.formula, enc, rows = formula, formula.encoder, relaxation.rows
+        places = {tag: j for j, tag in enumerate(relaxation.box)}
         self._literal = np.array([enc.numbers.get(tag, 0) for tag in places], np.int64)
         self._roots = {
             places[tag]: root
@@ -38,22 +31,6 @@ class Columns:
         self._steps = np.array(steps, np.int64).reshape(-1, 3).T
         """Columns, values, and the literals that say that each has at least its value."""
 
-    def at_least(self, column: int, value: int) -> int:
-        """The literal for a lower bound on a known column, which is above its first."""
-        if column not in self._roots:
-            return int(self._literal[column])
-        return self.formula.encoder.ge(self._roots[column], value)
-
-    def narrow(self, box: Box, literals: list[int]) -> None:
-        """Narrow a box to where these are true."""
-        columns, values, steps = self._steps
-        given = np.array(literals, np.int64)
-        truth = np.zeros(self.formula.variable_count + 1, np.int8)
-        truth[np.abs(given)] = np.sign(given)
-        signs = truth[np.abs(steps)] * np.sign(steps)
-        np.maximum.at(box[0], columns[signs > 0], values[signs > 0])
-        np.minimum.at(box[1], columns[signs < 0], values[signs < 0] - 1)
-
     def literals(self, box: Box, wider: Box) -> list[int]:
         """Literals that hold in a box, and not throughout a wider one."""
         columns, values, steps = self._steps
@@ -61,9 +38,9 @@ class Columns:
         false = (box[1][columns] < values) & (values <= wider[1][columns])
         return [*steps[true].tolist(), *(-steps[false]).tolist()]
 
-    def rounding(self, noise: float, seed: int) -> list[int]:
-        """Literals that come nearest to the program's solution, the surest first."""
-        values, enc = self.program.values, self.formula.encoder
+    def rounding(self, values: Floats, noise: float, seed: int) -> list[int]:
+        """Literals that come nearest to these values, the surest first."""
+        enc = self.formula.encoder
         doubt = np.abs(values - np.rint(values))
         doubt += noise * np.random.default_rng(seed).random(len(values))
         order = np.flatnonzero(self.known)

@@ -2,45 +2,41 @@
 
 import numpy as np
 
-from fzn_bee.lp.program import HEADROOM, Integers, Program, Reals
+from fzn_bee.lp.matrix import Floats, Integers
 from fzn_bee.lp.rows import Row
+from fzn_bee.lp.simplex import HEADROOM, Simplex
 
 UNIT = 1 << 36
-"""Multipliers are rounded to this many parts of 1."""
+"""Multipliers are rounded to this many parts of 1, which is about as exact as HiGHS is."""
 
 PRECISION = 1 << 20
 """And the rounded row to this many."""
 
 LARGEST_COEFFICIENT = 100_000
+"""A cut is scaled down to this, since larger coefficients make the simplex method unstable."""
 
-TRIED, KEPT = 30, 15
-"""Cuts in one round."""
-
-DEPTH = 1e-3
-"""A cut must pass at least this far from the solution that it removes."""
+TRIED = 40
+"""Rows of the basis in one round. Each costs a pass over the whole matrix."""
 
 
-def gomory_cuts(program: Program) -> list[Row]:
-    """Rows that the last solution breaks, and that every integer point of its box satisfies."""
-    basics, values = program.basics(), program.values
+def gomory_cuts(simplex: Simplex) -> list[Row]:
+    """Rows that every integer point of the box satisfies, for the most fractional columns."""
+    if not len(simplex.matrix.value):
+        return []
+    basics, values, found = simplex.basics(), simplex.values, []
     doubt = np.where(basics >= 0, np.abs(values - np.rint(values))[np.maximum(basics, 0)], 0)
-    tags, found = list(program.columns), []
     for place in np.argsort(-doubt)[: min(TRIED, int((doubt > 0.01).sum()))]:
-        if cut := rounded(program, program.inverse_row(int(place))):
-            coefficients, bound = cut
-            used = np.flatnonzero(coefficients)
-            depth = (coefficients @ values - bound) / (np.linalg.norm(coefficients) + 1e-9)
-            if depth > DEPTH and len(used) <= 300 + len(values) // 10:
-                terms = {tags[i]: int(coefficients[i]) for i in used.tolist()}
-                found.append((depth / len(used) ** 0.25, Row(terms, bound)))
-    found.sort(key=lambda pair: -pair[0])
-    return [row for _, row in found[:KEPT]]
+        simplex.work += 200 + 5 * simplex.iteration_work
+        if cut := rounded(simplex, simplex.inverse_row(int(place))):
+            used = np.flatnonzero(cut[0])
+            found.append(Row(dict(zip(used.tolist(), cut[0][used].tolist(), strict=True)), cut[1]))
+    return found
 
 
-def rounded(program: Program, multipliers: Reals) -> tuple[Integers, int] | None:
+def rounded(simplex: Simplex, multipliers: Floats) -> tuple[Integers, int] | None:
     """The mixed-integer rounding of any sum of the rows, each with its slack as a variable."""
-    matrix, lower, upper = program.matrix, program.lower, program.upper
-    reach = program.reach((np.abs(multipliers) + 1) * (multipliers != 0))
+    matrix, (lower, upper) = simplex.matrix, simplex.box
+    reach = simplex.reach((np.abs(multipliers) + 1) * (multipliers != 0))
     if not reach * PRECISION < HEADROOM:
         return None
     unit = min(UNIT, 1 << int(HEADROOM / (reach + 1)).bit_length() - 1)
@@ -48,7 +44,7 @@ def rounded(program: Program, multipliers: Reals) -> tuple[Integers, int] | None
     summed = matrix.combined(whole, len(lower))
     # Each column is measured from one of its bounds: the nearer, unless the other spares a
     # coefficient that is nearly whole from being rounded down.
-    signs = np.where(2 * program.values > lower + upper, -1, 1)
+    signs = np.where(2 * simplex.values > lower + upper, -1, 1)
     signs = np.where(signs * summed % unit > unit - (unit >> 20), -signs, signs)
     ends = np.where(signs > 0, lower, upper)
     quotient, rest = divmod(int(whole @ matrix.bound - summed @ ends), unit)

@@ -1,0 +1,1 @@
+"""Cutting planes. Floating point chooses each cut, and integer arithmetic derives it."""

@@ -1,0 +1,1 @@
+"""The compiled work at the nodes of branch and bound."""

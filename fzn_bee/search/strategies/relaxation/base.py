@@ -1,0 +1,106 @@
+"""What the strategies on the linear program share. It loads neither NumPy nor HiGHS by itself."""
+
+import os
+from functools import cached_property
+from typing import TYPE_CHECKING
+from weakref import WeakValueDictionary
+
+from fzn_bee.compiler import completion
+from fzn_bee.search.scheduling.strategy import Needs, Stage, Strategy
+from fzn_bee.search.state.compilation import Compilation
+
+if TYPE_CHECKING:
+    from fzn_bee.search.strategies.relaxation.linear import LinearModel
+
+
+def linear_model(compilation: Compilation, lattices: bool = False) -> "LinearModel | None":
+    """None if the rows are too many, or HiGHS does not load."""
+    from fzn_bee.compiler.relaxation import linearise
+
+    # Before the formula is made, another strategy may take the problem and change it.
+    prepared = compilation.prepared if compilation.encoded else compilation.take()
+    if (relaxation := linearise(prepared.blueprint, lattices)) is None:
+        return None
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or NumPy starts a thread a core
+    try:
+        from fzn_bee.search.strategies.relaxation.linear import LinearModel
+    except ImportError:  # highspy does not load beside OR-Tools, which has its own HiGHS
+        return None
+    return LinearModel(compilation, relaxation)
+
+
+class _Shared:
+    """One search's linear program, made when a strategy first needs it."""
+
+    def __init__(self, compilation: Compilation) -> None:
+        self.context = compilation.context
+        self.tried = False
+        self.model: LinearModel | None = None
+        problem = compilation.prepared.problem
+        self.size = len(problem.templates) + len(problem.parent)
+        self.complete = all(map(completion.possible, problem.templates))
+        """Whether the rows are expected to say all that the model says."""
+        goal = compilation.prepared.blueprint.goal
+        self.parts = len(goal.parts) if goal else 0
+        self.promising = compilation.structure.sums_dominate
+
+
+_SHARED: WeakValueDictionary[int, _Shared] = WeakValueDictionary()
+"""By the identity of the context, which each value keeps alive."""
+
+
+class LinearStrategy(Strategy):
+    """Waits until the others have had a few times what setting up the program costs."""
+
+    needs, stage = Needs.MODEL, Stage.BOTH
+
+    @cached_property
+    def shared(self) -> _Shared:
+        """The same for all these strategies in one search."""
+        key = id(self.context)
+        return _SHARED.get(key) or _SHARED.setdefault(key, _Shared(self.compilation))
+
+    @property
+    def setup_seconds(self) -> float:
+        """About how long loading the libraries and making the rows take."""
+        settings = self.settings.relaxation
+        return settings.loading + settings.seconds_per_item * self.shared.size
+
+    @property
+    def suits(self) -> bool:
+        """Whether the model looks like one that a MIP solver would be given."""
+        shared = self.shared
+        return shared.promising or (
+            shared.complete and shared.parts > self.settings.relaxation.few_terms
+        )
+
+    @cached_property
+    def _wait(self) -> float:
+        settings = self.settings.relaxation
+        if self.suits:
+            return settings.suited_wait * self.setup_seconds
+        wait = settings.wait if self.shared.parts > settings.few_terms else settings.long_wait
+        return wait * self.setup_seconds
+
+    def delay(self) -> float:
+        return 0.0 if self.shared.tried or self.compilation.encoded else self._wait
+
+    def ready(self) -> bool:
+        """Once there is a formula, others are sure to be ready, and it can wait by the clock."""
+        return self.shared.tried or not self.compilation.encoded or self.clock.now >= self._wait
+
+    def start(self) -> None:
+        if not self.shared.tried:
+            self.clock.charge(seconds=self.setup_seconds)
+            self.shared.tried, self.shared.model = True, linear_model(self.compilation)
+
+    def step(self, seconds: float) -> None:
+        if model := self.shared.model:
+            stop = self.clock.now + seconds
+            while self.advance(model) and self.clock.now < stop and not self.context.finished:
+                pass
+            model.report()
+
+    def advance(self, model: "LinearModel") -> bool:
+        """A short piece of work, charged to the clock; whether the turn should go on."""
+        raise NotImplementedError
