@@ -25,7 +25,7 @@ def hard_equations(p: Problem) -> list[list[Equal]]:
     """In groups that share no variable. A variable that takes up the slack makes one easy."""
     groups: list[tuple[set[Int], list[Equal]]] = []
     for t in p.templates:
-        if type(t) is Equal and t.when == TRUE and t.sides is None and len(t.terms) > 3:
+        if type(t) is Equal and t.when == TRUE and len(t.terms) > 3:
             usual = median_low(abs(c) for c, _ in t.terms)
             slack = sum(x.hi - x.lo for c, x in t.terms if abs(c) == 1)
             if usual >= COEFFICIENT and slack < usual:
@@ -37,10 +37,10 @@ def hard_equations(p: Problem) -> list[list[Equal]]:
     return [group for variables, group in groups if len(variables) <= VARIABLES or len(group) == 1]
 
 
-def restate(group: Sequence[Equal], rows: Rows) -> dict[int, float]:
+def restate(group: Sequence[Equal], rows: Rows) -> list[int]:
     """Add rows that some or all of a group's solutions satisfy, and nothing else does.
 
-    Returns the tags of the new columns, each with how much a unit of it moves the solution.
+    Returns the tags of the new columns. Later ones take fewer values, so are better to branch on.
     """
     held = dict(_held(group[0]))
     xs = list(dict.fromkeys(x for t in group for _, x in t.terms if x not in held))
@@ -50,14 +50,14 @@ def restate(group: Sequence[Equal], rows: Rows) -> dict[int, float]:
     lattice = solutions(matrix, totals, [(x.lo, x.hi) for x in xs])
     if lattice is None:
         rows.equal([], 1)
-        return {}
+        return []
     for x, value in held.items():
         rows.equal([(1, x)], value)
     multiples = [rows.new_integer(min(limit, LARGEST_MULTIPLE)) for limit in lattice.limits]
     for j, x in enumerate(xs):
         steps: list[Term] = [(-v[j], m) for v, m in zip(lattice.basis, multiples, strict=True)]
         rows.equal([(1, x), *steps], lattice.origin[j])
-    return {m.tag: length for m, length in zip(multiples, lattice.lengths, strict=True)}
+    return [multiple.tag for multiple in multiples]
 
 
 def _held(equation: Equal) -> Iterator[tuple[Int, int]]:

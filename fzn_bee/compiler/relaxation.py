@@ -39,12 +39,12 @@ class Relaxation:
         rows: Rows,
         cost: Sum,
         defined: dict[int, Sum],
-        lengths: dict[int, float],
+        ranks: dict[int, int],
     ) -> None:
         assert blueprint.problem is not None
         self.blueprint, self.rows, self._problem = blueprint, rows, blueprint.problem
-        self._defined, self.lengths = defined, lengths
-        """For each multiple of a lattice's basis, by tag, how far it moves the solution."""
+        self._defined, self.ranks = defined, ranks
+        """For each multiple of a lattice's basis, by tag, its place in that basis, from 1."""
         self.cost, self.constant = replaced(cost, defined)
         self.unit = gcd(*self.cost.values()) or 1
         self.cost = {tag: coefficient // self.unit for tag, coefficient in self.cost.items()}
@@ -130,7 +130,7 @@ def linearise(blueprint: Blueprint, lattices: bool = False) -> Relaxation | None
     rows.complete = all(map(completion.possible, p.templates))
     choices = Choices(p, rows)
     groups = equations.hard_equations(p) if lattices else []
-    lengths = {tag: size for g in groups for tag, size in equations.restate(g, rows).items()}
+    ranks = {tag: i for g in groups for i, tag in enumerate(equations.restate(g, rows), 1)}
     restated = {equation for group in groups for equation in group}
     for template in choices.needed([t for t in p.templates if t not in restated]):
         template.linearise(rows)
@@ -141,7 +141,7 @@ def linearise(blueprint: Blueprint, lattices: bool = False) -> Relaxation | None
     _exclude(rows, [t.lits for t in p.templates if type(t) is AtMostOne and len(t.lits) < 100])
     rows.link(cost, choices.sums)
     constant += goal.constant if goal else 0
-    return Relaxation(blueprint, rows, (cost, constant), choices.substitute(cost), lengths)
+    return Relaxation(blueprint, rows, (cost, constant), choices.substitute(cost), ranks)
 
 
 def _exclude(rows: Rows, groups: list[list[int]]) -> None:

@@ -25,8 +25,6 @@ class Lattice(NamedTuple):
     basis: list[Vector]
     limits: list[int]
     """No solution in the box needs a multiple of a larger size."""
-    lengths: list[float]
-    """The squared length of each vector's part that is orthogonal to the earlier ones."""
 
 
 class _Reduction:
@@ -39,7 +37,8 @@ class _Reduction:
 
     def append(self, vector: Vector) -> None:
         self.vectors.append(vector)
-        self.shadows.append(shadow := [])
+        shadow: Vector = []
+        self.shadows.append(shadow)
         d = self.determinants
         for other, theirs in zip(self.vectors, self.shadows, strict=True):
             product = sum(map(mul, vector, other))
@@ -112,5 +111,4 @@ def solutions(
         [(c - o) // unit for c, o, unit in zip(centre, offset, units, strict=False)],
         [[a // unit for a, unit in zip(vector, units, strict=False)] for vector in vectors[:rank]],
         limits,
-        [d[j + 1] / d[j] for j in range(rank)],
     )

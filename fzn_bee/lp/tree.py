@@ -108,10 +108,10 @@ class Tree:
             return self._host.target + 1
         return min(node.bound for node in self._open) if self._current else self.root.bound
 
-    def favour(self, priorities: Floats) -> None:
-        """Branch on the columns of high priority, as if long experience had shown them best."""
+    def favour(self, ranks: Integers) -> None:
+        """Branch on the columns of the highest rank, as if long experience had shown them best."""
         self.history[:, 1::2] = 1e9
-        self.history[:-1, ::2] = 1e9 * (priorities / priorities.max())[:, None] ** 2
+        self.history[:-1, ::2] = 1e9 * 4.0 ** ranks[:, None]
 
     def step(self) -> None:
         """A round at the root, or one plunge."""

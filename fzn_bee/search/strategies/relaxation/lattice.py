@@ -33,10 +33,14 @@ class LatticeSearch(Strategy):
         return 0 < self._reducing <= self.settings.lattice.longest
 
     def delay(self) -> float:
-        return 0.0 if self.started else self.settings.relaxation.loading + self._reducing
+        return 0.0 if self.started else self._setup / self.settings.lattice.weight
+
+    @property
+    def _setup(self) -> float:
+        return self.settings.relaxation.loading + self._reducing
 
     def start(self) -> None:
-        self.clock.charge(seconds=self.delay())
+        self.clock.charge(seconds=self._setup)
         self._model = linear_model(self.compilation, lattices=True)
 
     def step(self, seconds: float) -> None:

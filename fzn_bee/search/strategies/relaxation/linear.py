@@ -22,11 +22,11 @@ class LinearModel:
         self._settings, self._incumbent = context.settings.relaxation, context.incumbent
         self._checker = Checker(context.model)
         self.program, self.complete = relaxation.program, relaxation.rows.complete
-        lengths = relaxation.lengths
-        self.root = Root(self.program, context.random, rounds=0 if lengths else ROUNDS)
+        ranks = relaxation.ranks
+        self.root = Root(self.program, context.random, rounds=0 if ranks else ROUNDS)
         self.tree = Tree(self.root, self)
-        if lengths:
-            self.tree.favour(np.array([lengths.get(tag, 0.0) for tag in relaxation.box]))
+        if ranks:
+            self.tree.favour(np.array([ranks.get(tag, 0) for tag in relaxation.box]))
         self.finder = "relaxation"
         """The strategy to which solutions are put down."""
         self._has_oracle = compilation.encoded
