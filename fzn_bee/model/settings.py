@@ -185,11 +185,11 @@ class Selectors(NamedTuple):
 class Excursions(NamedTuple):
     """Leaving a local optimum, by way of worse solutions."""
 
-    after: int = 100
-    """Rounds without a gain before the first. Most gains come within far fewer."""
+    after: int = 30
+    """Rounds without a gain before the first, by when each arm has been tried a few times."""
     moves: int = 4
     """How many rounds force a change at the start of one. A single change is soon undone."""
-    patience: int = 40
+    patience: int = 20
     """Rounds without a gain after which one returns to the best, for at least as many rounds."""
     gains: int = 8
     """It may climb by a few of the last so many gains, which give the scale of the cost."""

@@ -24,7 +24,8 @@ class Totals:
             if not isinstance(count, str):
                 self._sums[name] = self._sums.get(name, 0) + count - latest.get(name, 0)
                 latest[name] = count
-        return Statistics({**counters.values, **self._sums})
+        rounded = {name: round(total, 3) for name, total in self._sums.items()}
+        return Statistics({**counters.values, **rounded})
 
     def end(self, search: Hashable) -> None:
         """Keep a search's counts for good. Its name may then be used again."""
