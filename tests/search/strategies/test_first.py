@@ -53,7 +53,7 @@ def test_seeds_and_workers_differ_in_an_easy_first_solution():
 
 @pytest.fixture
 def little_memory(monkeypatch):
-    monkeypatch.setattr(budget, "_memory", lambda: 6000 * budget.BYTES_PER_CLAUSE)
+    monkeypatch.setattr(budget, "memory_limit", lambda: 6000 * budget.BYTES_PER_CLAUSE)
 
 
 @pytest.mark.usefixtures("little_memory")
