@@ -107,7 +107,7 @@ def little_memory(monkeypatch):
 @pytest.mark.usefixtures("little_memory")
 def test_a_model_too_large_to_encode_gets_a_solution():
     model = one_machine(30)._replace(objective=None)
-    status, log = searched(model)
+    status, log = searched(model, encoding="eager")
     (solution,) = log.of(Solution)
     assert (status, solution.strategy) == (Status.SATISFIED, "dive")
     assert all(abs(a - b) >= 7 for a, b in combinations(solution.values[:30], 2))
@@ -117,7 +117,7 @@ def test_a_model_too_large_to_encode_gets_a_solution():
 def test_a_model_too_large_to_encode_is_improved_in_slices():
     model, log = one_machine(30), Log(solutions=3)
     with pytest.raises(StoppedError):
-        run(model, Options(without=frozenset({"local-search"})), log)
+        run(model, Options(encoding="eager", without=frozenset({"local-search"})), log)
     solutions = log.of(Solution)
     assert [solution.strategy for solution in solutions] == ["dive", "recompiling", "recompiling"]
     assert all(a.objective > b.objective for a, b in pairwise(solutions))
@@ -130,7 +130,7 @@ def test_a_model_too_large_to_encode_is_improved_in_slices():
 @pytest.mark.parametrize("seed", range(4))
 def test_a_large_model_is_searched_whole_once_a_bound_makes_it_small(seed, engine):
     model, least = loose_horizon(seed)
-    status, log = searched(model, engine=engine)
+    status, log = searched(model, encoding="eager", engine=engine)
     solutions = log.of(Solution)
     assert (status, solutions[0].strategy) == (Status.COMPLETE, "dive")
     assert solutions[-1].objective == least
@@ -141,7 +141,7 @@ def test_a_large_model_is_searched_whole_once_a_bound_makes_it_small(seed, engin
 def test_without_shrinking_a_large_model_stays_in_slices():
     log = Log(steps=1)
     with pytest.raises(StoppedError):
-        run(loose_horizon(0)[0], Options(without=frozenset({"shrinking"})), log)
+        run(loose_horizon(0)[0], Options(encoding="eager", without=frozenset({"shrinking"})), log)
     assert "only parts of it are searched" in log.of(Caution)[0].message
 
 
@@ -157,7 +157,9 @@ def test_a_bound_that_narrows_wide_integers_gives_a_new_formula(monkeypatch, see
         return Formula(blueprint)
 
     monkeypatch.setattr("fzn_bee.search.state.compilation.Formula", recorded)
-    status, log = searched(model, without=without, tuning=Tuning(order_values=100))
+    status, log = searched(
+        model, encoding="eager", without=without, tuning=Tuning(order_values=100)
+    )
     assert (status, log.of(Solution)[-1].objective) == (Status.COMPLETE, least)
     assert bool(spans[1:]) != bool(without)
     assert all(span < 100 for span in spans[1:])
@@ -171,7 +173,7 @@ def test_pairs_of_tasks_that_machines_share_are_estimated_once(machines):
         [((0, 50_000),)] * 12 + [700, 1] + [((0, 1),)] * (12 * machines),
         [("bee_cumulative", starts, (length,) * 12, on, one) for on in uses],
     )
-    blueprint = prepare(model, Options())
+    blueprint = prepare(model, Options(encoding="eager"))
     assert 0.5 < blueprint.estimate / len(Formula(blueprint).clauses) < 2
 
 
@@ -181,4 +183,4 @@ def test_pairs_of_tasks_that_machines_share_are_estimated_once(machines):
 )
 def test_a_model_too_large_to_encode_is_refused_where_slices_do_not_serve(options):
     with pytest.raises(TooLargeError, match="cumulative"):
-        searched(one_machine(30), **options)
+        searched(one_machine(30), encoding="eager", **options)

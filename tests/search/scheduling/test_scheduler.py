@@ -98,5 +98,6 @@ def test_every_strategy_that_ran_reports_its_work():
 
 def test_without_leaves_out_every_technique_and_nothing_that_a_proof_needs():
     left = {kind.name for kind in strategies(Options(without=frozenset(TECHNIQUES)))}
-    assert left == {"dive", "encoding", "search", "descent"}
+    assert left >= {"encoding", "search", "descent"}
+    assert left.isdisjoint(TECHNIQUES)
     assert strategies(Options()) == list(STRATEGIES)

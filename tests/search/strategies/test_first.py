@@ -60,7 +60,7 @@ def little_memory(monkeypatch):
 @pytest.mark.parametrize("given", [30, 28])
 def test_a_warm_start_is_completed_without_the_whole_formula(given):
     hint = tuple((task, 8 * (29 - task) + 1) for task in range(given))
-    compilation = compiled(one_machine(30)._replace(warm_start=hint))
+    compilation = compiled(one_machine(30)._replace(warm_start=hint), encoding="eager")
     take_turns(compilation, Dive, Encoding, WarmStart, turns=1)
     (solution,) = compilation.context.link.of(Solution)
     assert tuple(enumerate(solution.values[:given])) == hint
@@ -80,7 +80,7 @@ def test_a_warm_start_is_the_first_solution_and_a_wrong_one_is_harmless(engine):
 
 @pytest.mark.usefixtures("little_memory")
 def test_a_dive_places_tasks_as_early_as_they_fit():
-    compilation = compiled(one_machine(30))
+    compilation = compiled(one_machine(30), encoding="eager")
     take_turns(compilation, Dive)
     assert list(compilation.context.incumbent.best[:30]) == list(range(0, 210, 7))
 
