@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fzn_bee.compiler.mixing import Form
+from fzn_bee.compiler.mixing import Rival
 from fzn_bee.compiler.objective import Goal
 from fzn_bee.compiler.unbounded import Assumed
 from fzn_bee.constraints.problem import Problem
@@ -28,7 +28,6 @@ class Blueprint(NamedTuple):
     """About how many clauses it takes."""
     lazy: frozenset[Template] | None = None
     """The templates that go to propagators; None if the formula is clauses alone."""
-    rival: Form | None = None
-    """Another form of formula that may well do better."""
+    rival: Rival | None = None
     uncompiled: bool = False
     """Whether propagators were wanted, and their compiled form is missing."""

@@ -1,9 +1,8 @@
 """Count before emitting: smaller encodings for large models, and refusal of hopeless ones."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from fzn_bee.constraints.cumulative import introduce_resources
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.constraints.template import Template
 from fzn_bee.core.integers import Int
@@ -31,15 +30,14 @@ def clause_limit(options: Options) -> int:
     return memory_limit() // options.workers // BYTES_PER_CLAUSE
 
 
-def fit(p: Problem, templates: Sequence[Template], roots: Sequence[Int]) -> tuple[Options, int]:
+def fit(p: Problem, estimates: Mapping[Template, int], roots: Sequence[Int]) -> tuple[Options, int]:
     """Options whose thresholds bring these clauses nearest to a comfortable size, and that size."""
     options = p.options
     target = min(options.tuning.comfortable_clauses, clause_limit(options))
     if options.time_limit is not None:
         target = min(target, int(CLAUSES_PER_SECOND * max(options.time_limit, 5)))
-    introduce_resources(templates)
-    costs = [template.estimate(options) for template in templates]
-    best = tried = options, sum(costs) + _literal_clauses(roots, options)
+    templates, costs = list(estimates), list(estimates.values())
+    best = tried = options, sum(costs) + literal_clauses(roots, options)
     if best[1] <= target:
         return best
     # Other thresholds are tried on the costliest templates, and on a sample of the middling.
@@ -50,7 +48,7 @@ def fit(p: Problem, templates: Sequence[Template], roots: Sequence[Int]) -> tupl
 
     def size(step: Options) -> tuple[Options, int]:
         varying = sum(weight * templates[i].estimate(step) for weight, i in sample)
-        return step, fixed + varying + _literal_clauses(roots, step)
+        return step, fixed + varying + literal_clauses(roots, step)
 
     for _ in range(8):
         steps = list(map(size, _steps(tried[0])))
@@ -78,7 +76,8 @@ def _steps(options: Options) -> list[Options]:
     return [options._replace(tuning=sums), options._replace(tuning=order)]
 
 
-def _literal_clauses(roots: Sequence[Int], options: Options) -> int:
+def literal_clauses(roots: Sequence[Int], options: Options) -> int:
+    """About how many tie the literals of these integers together."""
     limit = options.tuning.order_values
     return sum((x.width if x.width <= limit else 0) + 3 * len(x.direct) for x in roots)
 

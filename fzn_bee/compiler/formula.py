@@ -17,7 +17,7 @@ from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.encoding.sums import Terms
 from fzn_bee.encoding.theory import Theory, fits
-from fzn_bee.model.program import UNKNOWN, Assignment
+from fzn_bee.model.program import UNKNOWN, Assignment, Program
 from fzn_bee.model.records import Model
 
 if TYPE_CHECKING:
@@ -82,12 +82,13 @@ class Formula:
         """The highest variable so far."""
         return 0 if self.refuted else self.encoder.variable_count
 
-    def engine(self) -> "Mixed":
-        """A new engine for a mixed formula."""
+    def engine(self, program: Program | None = None) -> "Mixed":
+        """A new engine for a mixed formula, perhaps with a variant of its program."""
         from fzn_bee.sat.mixed import Mixed
 
         assert self.theory is not None
-        return Mixed(self.clauses, self.theory.program, self._tied_variables, self.encoder.tuning)
+        program = program or self.theory.program
+        return Mixed(self.clauses, program, self._tied_variables, self.encoder.tuning)
 
     def _tied_variables(self) -> int:
         self.encoder.flush()

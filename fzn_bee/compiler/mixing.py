@@ -8,6 +8,7 @@ which hardly propagates, or far too many.
 from typing import Literal, NamedTuple
 
 from fzn_bee.compiler import budget
+from fzn_bee.constraints.cumulative import introduce_resources
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.constraints.template import Template
 from fzn_bee.core.integers import Int
@@ -17,8 +18,17 @@ Form = Literal["eager", "lazy", "mixed", "auto", "limited"]
 """Clauses alone; propagators wherever there is one; only where they pay; the better of eager and
 mixed; or that, unless the eager formula may pass `--max-clauses`, and so is to be refused."""
 
+Costs = dict[Template, int]
+
 ESTIMATE_ERROR = 4
 """A formula is seldom this many times larger than its estimate."""
+
+
+class Rival(NamedTuple):
+    """Another form of formula that may well do better."""
+
+    form: Form
+    estimate: int
 
 
 class Mix(NamedTuple):
@@ -30,31 +40,30 @@ class Mix(NamedTuple):
     """About how many clauses it takes. A propagator counts as the clauses that cost as much."""
     lazy: frozenset[Template] | None = None
     """The templates that go to propagators; None if the formula is clauses alone."""
-    rival: Form | None = None
-    """Another form that may well do better."""
+    rival: Rival | None = None
     uncompiled: bool = False
     """Whether propagators were wanted, and their compiled form is missing."""
 
 
 def choose(p: Problem, form: Form) -> Mix:
     """The encoding of that form."""
-    if form == "eager":
-        return _eager(p)
+    options, tuning = p.options, p.options.tuning
+    introduce_resources(p.templates)
+    costs = {template: template.estimate(options) for template in p.templates}
     if form in ("lazy", "mixed"):
-        return _mixed(p, everything=form == "lazy")._replace(uncompiled=not _compiled())
-    eager, tuning = _eager(p), p.options.tuning
-    if form == "limited" and ESTIMATE_ERROR * eager.estimate > budget.clause_limit(p.options):
-        return eager
-    burden = eager.estimate + tuning.binary_penalty * _binary_clauses(p, eager.options)
-    if burden < tuning.mixing_clauses:
-        return eager
-    mixed = _mixed(p, everything=False)
-    if not mixed.lazy or burden < tuning.rival_saving * mixed.estimate:
-        return eager
-    better = burden >= tuning.mixing_saving * mixed.estimate
-    if not _compiled():
-        return eager._replace(uncompiled=better)
-    return mixed._replace(rival="eager") if better else eager._replace(rival="mixed")
+        lazy = _delegated(p, costs, everything=form == "lazy")
+        return _mixed(p, costs, lazy)._replace(uncompiled=not _compiled())
+    clauses = sum(costs.values()) + budget.literal_clauses(p.roots, options)
+    burden = clauses + tuning.binary_penalty * _binary_clauses(p, costs)
+    refusable = form == "limited" and ESTIMATE_ERROR * clauses > budget.clause_limit(options)
+    if form == "eager" or refusable or burden < tuning.mixing_clauses:
+        return Mix(*budget.fit(p, costs, p.roots))
+    mixed = _mixed(p, costs, _delegated(p, costs, everything=False))
+    better, close = (burden >= n * mixed.estimate for n in (tuning.mixing_saving, tuning.rival_saving))
+    if better and _compiled():
+        return mixed._replace(rival=Rival("eager", clauses))
+    rival = Rival("mixed", mixed.estimate) if close and _compiled() else None
+    return Mix(*budget.fit(p, costs, p.roots), rival=rival, uncompiled=better)
 
 
 def _compiled() -> bool:
@@ -63,35 +72,32 @@ def _compiled() -> bool:
     return COMPILED
 
 
-def _eager(p: Problem) -> Mix:
-    return Mix(*budget.fit(p, p.templates, p.roots))
-
-
-def _binary_clauses(p: Problem, options: Options) -> int:
+def _binary_clauses(p: Problem, costs: Costs) -> int:
     """Those that tie two or more integers that are too wide for the order encoding."""
-    limit = options.tuning.order_values
-    if sum(x.width > limit for x in p.roots) < 2:
+    limit = p.options.tuning.order_values
+    wide = {x for x in p.roots if x.width > limit}
+    if len(wide) < 2:
         return 0
-    return sum(
-        template.estimate(options)
-        for template in p.templates
-        if sum(x.size > limit for x in template.integers()) > 1
-    )
+    return sum(cost for t, cost in costs.items() if sum(x.root in wide for x in t.integers()) > 1)
 
 
-def _mixed(p: Problem, everything: bool) -> Mix:
-    """Propagators for the templates that have wide integers or many clauses, or for all."""
-    options, tuning = p.options, p.options.tuning
+def _wide(p: Problem) -> set[Int]:
+    """The roots that would get order literals only on demand."""
+    return {x for x in p.roots if x.width > p.options.tuning.lazy_values and not x.tested}
 
-    def wide(x: Int) -> bool:
-        return x.root.width > tuning.lazy_values and not x.tested
 
-    def pays(template: Template, cost: int) -> bool:
-        if everything or any(map(wide, template.integers())):
-            return True
-        return template.estimate(options) > max(tuning.lazy_clauses, cost)
+def _delegated(p: Problem, costs: Costs, everything: bool) -> Costs:
+    """The templates that have wide integers or many clauses, or all, with their lazy costs."""
+    wide, many = _wide(p), p.options.tuning.lazy_clauses
+    return {
+        template: lazy
+        for template, eager in costs.items()
+        if (everything or eager > many or not wide.isdisjoint([x.root for x in template.integers()]))
+        and (lazy := template.lazy_cost())
+    }
 
-    lazy = {t: cost for t in p.templates if (cost := t.lazy_cost()) and pays(t, cost)}
-    rest = [template for template in p.templates if template not in lazy]
-    options, estimate = budget.fit(p, rest, [x for x in p.roots if not wide(x)])
+
+def _mixed(p: Problem, costs: Costs, lazy: Costs) -> Mix:
+    rest, wide = {t: cost for t, cost in costs.items() if t not in lazy}, _wide(p)
+    options, estimate = budget.fit(p, rest, [x for x in p.roots if x not in wide])
     return Mix(options, estimate + sum(lazy.values()), frozenset(lazy))

@@ -19,6 +19,9 @@ from fzn_bee.native import Words, cclass, cfunc, declare, final, i64
 
 UNKNOWN_VALUE = declare(i64, UNKNOWN)
 
+MOST_PAIRED = declare(i64, 24)
+"""Where more tasks clash at once, ordering them takes too many decisions, so one is started."""
+
 
 @final
 @cclass
@@ -208,7 +211,8 @@ class Brancher:
         best = -ENDLESS
         first: i64 = -1
         second: i64 = -1
-        for at in range(running.size if self.by_pairs or timetable.unary else 0):
+        pairing = running.size <= MOST_PAIRED and (self.by_pairs or timetable.unary)
+        for at in range(running.size if pairing else 0):
             for other in range(running.size):
                 i = running.data[at]
                 j = running.data[other]
@@ -218,7 +222,7 @@ class Brancher:
                     best = score
                     first = i
                     second = j
-        self.trail.work += running.size * running.size
+            self.trail.work += 4 * running.size
         if first >= 0:
             condition = self._ordering(timetable, first, second)
             return self.at_least(condition, 1 - (condition & 1))

@@ -108,6 +108,7 @@ class Bridge:
         self._marks.append(self._sent.stack.size)
         self._level += 1
         self.trail.work += 60
+        self._watch_work()
 
     def on_backtrack(self, level: i64) -> None:
         if level >= self._level:
@@ -132,7 +133,6 @@ class Bridge:
             permanent, self._permanent = self._permanent, []
             for literal in permanent:
                 self.on_assignment(literal, True)
-        self._watch_work()
 
     def propagate(self) -> list[int]:
         implied: list[int] = []
@@ -203,7 +203,6 @@ class Bridge:
     def _unstall(self) -> i64:
         """Halve an integer, best one that was crawling. With none left, just go on."""
         trail = self.trail
-        self._watch_work()
         for entry in range(trail.size - 1, 0, -1):
             if not trail.fixed(trail.side[entry]):
                 return self.brancher.halve(trail.side[entry] ^ 1)
@@ -217,6 +216,7 @@ class Bridge:
     def _watch_work(self) -> None:
         if self.trail.work > self._work_limit and self._interrupt is not None:
             self._interrupt()
+            self._work_limit = ENDLESS
 
     @cfunc
     def _run(self, slowest: i64, implied: list[int]) -> None:
@@ -319,7 +319,7 @@ class Bridge:
         return self.trail.work
 
     def allow_work(self, steps: i64) -> None:
-        """Interrupt the engine at the first backtrack after so many more steps."""
+        """Interrupt the engine after so many more steps."""
         self._work_limit = self.trail.work + steps
 
     def highest(self) -> int:
@@ -367,14 +367,6 @@ class Bridge:
         bounds = self.bounds()
         self.on_backtrack(0)
         return implied, bounds
-
-    def require(self, differences: Sequence[int]) -> None:
-        """At the root: add `x + gap <= y` for good, given as `x`, `gap` and `y` in turn."""
-        words: Words = words_of(differences)
-        for at in range(0, len(differences), 3):
-            self.network.differences.add(words[at], words[at + 1], words[at + 2], 1, 1, 1)
-        self.network.restart()
-        self._unsure_from = 0
 
     def order_pairs(self, limit: i64) -> None:
         """After `settle`: make the literals that order each unary resource of so few pairs."""

@@ -7,7 +7,6 @@ a side of a 0/1 variable, and holds when that side has its greater value.
 
 from array import array
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 ALWAYS = 1
@@ -126,7 +125,6 @@ class Program:
         self.cheap: list[int] = []
         """Sides that the objective wants low."""
 
-    @cached_property
     def steps(self) -> int:
         """About how many steps of Python an engine takes to load it."""
         sizes = [len(each[0]) if isinstance(each[0], Sequence) else 1 for each in self.records]

@@ -293,6 +293,8 @@ class Construction(NamedTuple):
     """For each try: the weight of a task's latest start in its priority, against its earliest."""
     conflicts: int = 20
     """For the first round of tries. A greedy rule that needs many more is the wrong one."""
+    steps: int = 2_000_000_000
+    """The propagators' steps for one try: enough to place ten thousand tasks, in seconds."""
     rounds: int = 3
     """While there is no solution, each round has ten times the conflicts of the last."""
 
@@ -300,14 +302,31 @@ class Construction(NamedTuple):
 class Schedules(NamedTuple):
     """Neighbourhoods of a schedule."""
 
+    margins: tuple[float, ...] = (0.1, 0.3, 1.0)
+    """How far free tasks may leave the time that they span, as shares of that."""
     first_tasks: int = 20
     """How many are free at first."""
     conflicts: int = 100
     """A round's budget, which takes about as long as opening its engine and finding a solution."""
+    steps: int = 100_000_000
+    """And the propagators' steps for one question, which are enough for one large schedule."""
+    pairing: float = 0.5
+    """The share of rounds that settle a clash by ordering two tasks. The rest start one."""
+    drift_after: int = 3
+    """Rounds without a gain, after which it is worth moving among equal schedules."""
     stall: int = 50
     """Budgets grow by their first size with every so many rounds that gain nothing."""
     drifting: float = 0.5
-    """The share of rounds that take any schedule of the same cost, once gains have stopped."""
+    """The share of rounds that take any schedule of the same cost, from then on."""
+
+
+class Rival(NamedTuple):
+    """The second formula, where neither the eager nor the mixed one is clearly better."""
+
+    wait: float = 6.0
+    """The first has this many times as long as making the second takes."""
+    stalled: float = 0.3
+    """And the second is made only when this share of the time so far has brought no gain."""
 
 
 class Shrinking(NamedTuple):
@@ -462,6 +481,7 @@ class Settings(NamedTuple):
     local_search: LocalSearch = LocalSearch()
     construction: Construction = Construction()
     schedules: Schedules = Schedules()
+    rival: Rival = Rival()
     shrinking: Shrinking = Shrinking()
     relaxation: Relaxation = Relaxation()
     mip: Mip = Mip()

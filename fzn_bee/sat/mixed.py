@@ -22,6 +22,9 @@ remove variables that the propagators may yet observe."""
 STEPS_PER_CONFLICT = 100_000
 """A question also ends after this many of the propagators' steps for each conflict allowed."""
 
+FEW_CONFLICTS = 10
+"""A question that runs out of steps with fewer has hardly searched, so the next gets more."""
+
 STEPS_PER_PROPAGATION = 50
 """So many of their steps take as long as one of the engine's propagations."""
 
@@ -56,6 +59,8 @@ class Mixed(Incremental):
         """Variables up to this one have the same number inside."""
         self._later: list[int] = []
         self._atoms = 0
+        self.least_steps = 100 * STEPS_PER_CONFLICT
+        """A question may take this many of the propagators' steps, however few its conflicts."""
         self.ordered_pairs = tuning.ordered_pairs
         """At the next question, each machine with no more pairs of tasks gets their literals."""
         self._bounds: list[int] = []
@@ -120,19 +125,17 @@ class Mixed(Incremental):
         self.load()
         self._assert(self.bridge.settle())
 
-    def require(self, differences: Sequence[int]) -> None:
-        """Add `x + gap <= y` on sides for good, given as `x`, `gap` and `y` in turn."""
-        self.load()
-        self.bridge.require(differences)
-
     def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> bool | None:
         self.load()
         if self.ordered_pairs:
             self.settle()
             self.bridge.order_pairs(self.ordered_pairs)
             self.ordered_pairs = 0
-        self.bridge.allow_work(STEPS_PER_CONFLICT * (conflicts or 1 << 40))
+        before = self.work()[0]
+        self.bridge.allow_work(max(self.least_steps, STEPS_PER_CONFLICT * (conflicts or 1 << 40)))
         answer = super().solve(list(self._inside(assumptions)), conflicts)
+        if answer is None and self.work()[0] - before < min(conflicts or 0, FEW_CONFLICTS):
+            self.least_steps *= 2  # one descent may take longer than was allowed
         if self._ergo:
             self._solver.clear_interrupt()
         return None if answer and not self.bridge.accepted() else answer

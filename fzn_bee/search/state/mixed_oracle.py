@@ -4,8 +4,11 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from fzn_bee.compiler.formula import Formula
+from fzn_bee.model.program import Program
 from fzn_bee.search.state.clock import LOADING
-from fzn_bee.search.state.oracle import Answer, Oracle
+from fzn_bee.search.state.context import Context
+from fzn_bee.search.state.oracle import Answer, Kind, Oracle
 
 if TYPE_CHECKING:
     from fzn_bee.sat.mixed import Mixed
@@ -14,16 +17,20 @@ if TYPE_CHECKING:
 class MixedOracle(Oracle):
     """In long questions it decides as the best solution does: solution-guided search."""
 
-    _guided_by: Sequence[int] | None = None
+    def __init__(
+        self, context: Context, formula: Formula, kind: Kind, program: Program | None = None
+    ) -> None:
+        """`program` replaces the formula's own, and must allow no solution that that does not."""
+        super().__init__(context, formula, kind)
+        assert formula.theory is not None
+        self._program = program or formula.theory.program
+        self._guided_by: Sequence[int] | None = None
 
     @cached_property
     def _engine(self) -> "Mixed":
-        formula = self._formula
-        assert formula.theory is not None
-        self._context.clock.charge(
-            seconds=LOADING * len(formula.clauses), steps=formula.theory.program.steps
-        )
-        return formula.engine()
+        loading = LOADING * len(self._formula.clauses)
+        self._context.clock.charge(seconds=loading, steps=self._program.steps())
+        return self._formula.engine(self._program)
 
     @property
     def engine(self) -> "Mixed":

@@ -20,6 +20,7 @@ from fzn_bee.search.strategies.local_search import LocalSearch
 from fzn_bee.search.strategies.relaxation.lattice import LatticeSearch
 from fzn_bee.search.strategies.relaxation.mip import PartSearch, WholeSearch
 from fzn_bee.search.strategies.relaxation.proof import BranchAndCut
+from fzn_bee.search.strategies.second_formula import SecondFormula
 from fzn_bee.search.strategies.shrinking import Shrinking
 
 STRATEGIES: tuple[type[Strategy], ...] = (
@@ -28,6 +29,7 @@ STRATEGIES: tuple[type[Strategy], ...] = (
     LocalSearch,
     Dive,
     Shrinking,
+    SecondFormula,
     Encoding,
     Construction,
     SmallValues,

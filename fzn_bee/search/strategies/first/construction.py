@@ -58,7 +58,7 @@ class Construction(Strategy):
     def _plan(self, oracle: MixedOracle, urgency: float | None, careful: bool) -> None:
         engine, theory = oracle.engine, self.compilation.formula.theory
         assert theory is not None
-        engine.ordered_pairs = 0
+        engine.ordered_pairs, engine.least_steps = 0, self.settings.construction.steps
         engine.settle()
         engine.bridge.filter_resources(careful or urgency is None, careful)
         if urgency is None:

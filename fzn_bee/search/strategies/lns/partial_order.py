@@ -1,14 +1,16 @@
 """A schedule as the order of its tasks, which leaves them free to move together.
 
 Each unit of a resource passes from a task to one that starts after it ends. Any times that keep
-those precedences fit the resource (Policella, Cesta, Oddi and Smith, 2007).
+those precedences fit the resource (Policella, Cesta, Oddi and Smith, 2007). So a resource need only
+watch the free tasks, and the tasks among which those may move.
 """
 
 from bisect import bisect_right, insort
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
+from copy import copy
 from typing import NamedTuple
 
-from fzn_bee.model.program import UNKNOWN, Resource, Usage, View
+from fzn_bee.model.program import ALWAYS, UNKNOWN, Program, Resource, Usage, View
 
 
 class Placed(NamedTuple):
@@ -21,57 +23,96 @@ class Placed(NamedTuple):
 
 
 class PartialOrder:
-    """One solution, given as a value for each of the propagators' variables."""
+    """One solution, given as a value for each of the program's variables."""
 
-    def __init__(self, resources: Sequence[Resource], integers: Sequence[int]) -> None:
-        self._integers = integers
+    def __init__(self, program: Program, integers: Sequence[int]) -> None:
+        self._program, self._integers = program, integers
+        self._resources = program.resources()
         self.placed: list[list[Placed]] = []
         """By resource, in the order of their starts."""
+        self._unknown: set[int] = set()
+        """The starts of tasks of which the solution says too little. They are always free."""
         self._modes: dict[int, list[int]] = {}
         """By the side of a start: differences that keep its tasks' durations and demands."""
-        for resource in resources:
+        for resource in self._resources:
             placed = []
             for task in resource.tasks:
                 if any(integers[side >> 1] == UNKNOWN for side, _ in task):
+                    self._unknown.add(task.start[0])
                     continue
-                start, _, end, demand = map(self.value, task)
+                start, _, end, demand = map(self._value, task)
                 if demand and start < end:
                     placed.append(Placed(start, end, demand, task))
                 for side, _ in (task.duration, task.demand):
                     if side > 1:
-                        value = self.value((side, 0))
-                        self._modes.setdefault(task.start[0], []).extend(
-                            (0, value, side, side, -value, 0)
-                        )
+                        value = self._value((side, 0))
+                        words = self._modes.setdefault(task.start[0], [])
+                        words += (0, value, side, ALWAYS, side, -value, 0, ALWAYS)
             self.placed.append(sorted(placed))
 
-    def value(self, view: View) -> int:
-        """A view's value in the solution."""
+    def _value(self, view: View) -> int:
         side, offset = view
         value = self._integers[side >> 1]
         return offset + (-value if side & 1 else value)
 
-    def differences(self, free: Container[int]) -> list[int]:
-        """What keeps the modes and order of the tasks whose starts are not among these sides."""
-        kept = [word for side, words in self._modes.items() if side not in free for word in words]
-        for placed in self.placed:
-            _chain([each for each in placed if each.task.start[0] not in free], kept)
-        return kept
+    def relaxed(self, free: set[int], margin: float) -> Program:
+        """The program in which only the tasks with these starts may change their modes and order.
+
+        They stay between the tasks that now come before and after them all, by a margin that is
+        this share of the time that they span.
+        """
+        free = free | self._unknown
+        times = [t for row in self.placed for p in row if p.task.start[0] in free for t in p[:2]]
+        first, last = min(times, default=-UNKNOWN), max(times, default=UNKNOWN)
+        reach = int(margin * (last - first))
+        words = [word for side, own in self._modes.items() if side not in free for word in own]
+        program = copy(self._program)
+        program.records = [each for each in program.records if not isinstance(each, Resource)]
+        for resource, placed in zip(self._resources, self.placed, strict=True):
+            kept = [each for each in placed if each.task.start[0] not in free]
+            moving = [task for task in resource.tasks if task.start[0] in free]
+            links = _links(kept)
+            for giver, taker in links:
+                _precede(words, kept[giver].task, kept[taker].task, ALWAYS)
+            if resource.capacity[0] > 1:  # it may fall, and then the order alone is not enough
+                moving += [each.task for each in kept]
+            elif moving:
+                before = {i for i, each in enumerate(kept) if each.end <= first - reach}
+                after = {i for i, each in enumerate(kept) if each.start >= last + reach}
+                latest = before.difference([giver for giver, taker in links if taker in before])
+                earliest = after.difference([taker for giver, taker in links if giver in after])
+                for task in moving:
+                    runs = task.demand[0] if resource.unary else ALWAYS
+                    for i in latest:
+                        _precede(words, kept[i].task, task, runs)
+                    for i in earliest:
+                        _precede(words, task, kept[i].task, runs)
+                moving += [p.task for i, p in enumerate(kept) if i not in before and i not in after]
+            if moving:
+                program.records.append(resource._replace(tasks=moving))
+        program.differences = program.differences[:]
+        program.differences.extend(words)
+        return program
 
 
-def _chain(placed: list[Placed], kept: list[int]) -> None:
+def _precede(words: list[int], first: Usage, second: Usage, condition: int) -> None:
+    words += first.end[0], first.end[1] - second.start[1], second.start[0], condition
+
+
+def _links(placed: list[Placed]) -> list[tuple[int, int]]:
     """Each task takes its units from those that ended last before it, so that few are linked."""
+    links: list[tuple[int, int]] = []
     ends: list[tuple[int, int]] = []
     units = [each.demand for each in placed]
-    for number, (start, end, demand, task) in enumerate(placed):
-        at = bisect_right(ends, (start, number))
+    for taker, (start, end, demand, _) in enumerate(placed):
+        at = bisect_right(ends, (start, taker))
         while demand and at:
             at -= 1
             giver = ends[at][1]
             taken = min(demand, units[giver])
             demand, units[giver] = demand - taken, units[giver] - taken
-            side, offset = placed[giver].task.end
-            kept += side, offset - task.start[1], task.start[0]
+            links.append((giver, taker))
             if not units[giver]:
                 del ends[at]
-        insort(ends, (end, number))
+        insort(ends, (end, taker))
+    return links

@@ -11,11 +11,13 @@ from fzn_bee.compiler.activities import activities
 from fzn_bee.model.settings import Bandit
 from fzn_bee.search.scheduling.strategy import Strategy
 from fzn_bee.search.state.mixed_oracle import MixedOracle
+from fzn_bee.search.state.oracle import Answer
 from fzn_bee.search.strategies.lns.bandit import Size, SizedArm, claim_of, pick
 from fzn_bee.search.strategies.lns.partial_order import PartialOrder
 from fzn_bee.search.strategies.stride import Stride
 
 FEWEST_ACTIVITIES = 8
+"""With fewer, the whole schedule is searched as quickly as a part."""
 
 
 class Selector(SizedArm):
@@ -42,13 +44,19 @@ class Schedules(Strategy):
     def start(self) -> None:
         self._formula, self._centre = self.compilation.formula, self.context.centre
         assert self._formula.theory is not None
-        self._resources = self._formula.theory.program.resources()
+        self._program = self._formula.theory.program
+        resources = self._program.resources()
+        self._tasks = sum(len(resource.tasks) for resource in resources)
         self._activities = activities(self._formula)
         self._numbers = {side: i for i, starts in enumerate(self._activities) for side in starts}
         self._values: Sequence[int] = ()
+        self._literals: Sequence[int] = ()
+        self._integers: Sequence[int] = ()
+        """The centre in the model's terms, the formula's and the propagators'."""
+        self._latest: Answer | None = None
         share = min(0.5, self.settings.schedules.first_tasks / max(1, len(self._activities)))
         choosers = [self._window, self._jobs, self._scattered]
-        choosers += [self._machines] if len(self._resources) > 2 else []
+        choosers += [self._machines] if len(resources) > 2 else []
         self._arms = [Selector(self.settings.bandit, share, choose) for choose in choosers]
         if len(self._activities) < FEWEST_ACTIVITIES:
             self._arms = []
@@ -61,17 +69,21 @@ class Schedules(Strategy):
             centre.begin_round()
             arm, before, cost = pick(self._arms, self.random), clock.now, centre.cost
             if centre.values is not self._values:
-                literals = self._formula.phases(centre.values)
-                self._adopt(self._formula.integers(centre.values, literals), literals)
+                self._catch_up(centre.values)
             self._round(arm)
-            arm.record(cost - centre.cost, clock.now - before)
+            arm.record(max(0, cost - centre.cost), clock.now - before)
 
     def claim(self) -> float:
         return claim_of(self._arms, self.spent)
 
-    def _adopt(self, integers: Sequence[int], literals: Sequence[int]) -> None:
-        self._values, self._integers, self._literals = self._centre.values, integers, literals
-        self._order = PartialOrder(self._resources, integers)
+    def _catch_up(self, values: Sequence[int]) -> None:
+        """Read the order off the centre, which has moved."""
+        self._values = values
+        if self._latest is None or self._latest.values is not values:
+            self._literals = self._formula.phases(values)
+            self._integers = self._formula.integers(values, self._literals)
+            self._latest = None
+        self._order = PartialOrder(self._program, self._integers)
         starts = {
             self._numbers[each.task.start[0]]: each.start
             for placed in self._order.placed
@@ -82,46 +94,53 @@ class Schedules(Strategy):
         times = list(starts.values()) or [0]  # one that does not run may come in at any time
         times = [starts[i] if i in starts else self.random.choice(times) for i in range(count)]
         self._by_time = sorted(range(count), key=times.__getitem__)
-        self.clock.charge(steps=8 * sum(len(each.tasks) for each in self._resources))
+        self.clock.charge(steps=4 * self._tasks)
 
     def _round(self, arm: Selector) -> None:
-        centre, settings = self._centre, self.settings.schedules
+        centre, settings, random = self._centre, self.settings.schedules, self.random
         count = max(2, round(arm.share * len(self._activities)))
         free = {side for number in arm.choose(count) for side in self._activities[number]}
-        kept = self._order.differences(free)
-        self.clock.charge(steps=len(kept))
-        oracle = MixedOracle(self.context, self._formula, "quick")
+        program = self._order.relaxed(free, random.choice(settings.margins))
+        self.clock.charge(steps=self._tasks)
+        oracle = MixedOracle(self.context, self._formula, "quick", program)
         engine = oracle.engine
-        engine.ordered_pairs = 0
-        engine.require(kept)
-        drifting = centre.failures > 3 and self.random.random() < settings.drifting
-        if not drifting:
-            engine.guide(self._integers, self._literals)
+        engine.ordered_pairs, engine.least_steps = 0, settings.steps
+        engine.bridge.branch_on_pairs(random.random() < settings.pairing)
         conflicts = int(settings.conflicts * (1 + centre.failures / settings.stall))
-        found, exhausted = None, False
-        while oracle.conflicts < conflicts and not exhausted and not self.incumbent.closed:
-            cost = centre.cost
-            ceiling = cost if drifting and found is None else cost - 1
-            bound = oracle.bound_cost(ceiling)
-            target = arm.stride.target(cost, self.incumbent.lower) if ceiling < cost else cost
-            if target < ceiling:
-                bound = self.compilation.at_most(target)
-            answer = oracle.ask(bound, (conflicts - oracle.conflicts) // (1 + (target < ceiling)))
-            if answer.found:
-                found = engine.bridge.solution(), answer.literals
-                engine.guide(*found)
-                centre.move(answer.values, self.name)
-                if ceiling < cost:
-                    arm.stride.lengthen(cost - centre.cost)
-            elif target < ceiling:
-                arm.stride.shorten(4)
-            else:
-                exhausted = answer.refuted
-                break
+        if (uphill := centre.uphill_bound()) is not None:
+            self._move(oracle, oracle.bound_cost(uphill), conflicts)
+        elif centre.failures > settings.drift_after and random.random() < settings.drifting:
+            moved = self._move(oracle, oracle.bound_cost(centre.cost), conflicts).found
+            arm.resize(grow=moved and self._descend(oracle, arm.stride, conflicts))
+        else:
+            engine.guide(self._integers, self._literals)
+            arm.resize(grow=self._descend(oracle, arm.stride, conflicts))
         engine.close()
-        arm.resize(grow=exhausted)
-        if found:
-            self._adopt(*found)
+
+    def _descend(self, oracle: MixedOracle, stride: Stride, conflicts: int) -> bool:
+        """Whether the neighbourhood was searched to the end."""
+        while oracle.conflicts < conflicts and not self.incumbent.closed:
+            cost, left = self._centre.cost, conflicts - oracle.conflicts
+            bound, target = oracle.bound_cost(cost - 1), stride.target(cost, self.incumbent.lower)
+            if target < cost - 1:
+                bound, left = self.compilation.at_most(target), left // 2
+            answer = self._move(oracle, bound, left)
+            if answer.found:
+                stride.lengthen(cost - self._centre.cost)
+            elif target < cost - 1:
+                stride.shorten(self.settings.neighbourhoods.retreat)
+            else:
+                return answer.refuted
+        return False
+
+    def _move(self, oracle: MixedOracle, bound: list[int], conflicts: int) -> Answer:
+        answer = oracle.ask(bound, conflicts)
+        if answer.found:
+            self._latest, self._integers = answer, oracle.engine.bridge.solution()
+            self._literals = answer.literals
+            oracle.engine.guide(self._integers, self._literals)
+            self._centre.move(answer.values, self.name)
+        return answer
 
     def _run(self, order: Sequence[int], count: int) -> Sequence[int]:
         """A stretch of an order. One that would pass an end stays there, so ends are not rare."""
