@@ -17,7 +17,7 @@ from fzn_bee.lazy.trail import ASSIGNED, GUESSED, Trail
 from fzn_bee.lazy.vectors import ENDLESS, Vector, grown, words_of, zeros
 from fzn_bee.model.options import Tuning
 from fzn_bee.model.program import Decisions, Program
-from fzn_bee.native import Words, cclass, cfunc, final, i64
+from fzn_bee.native import Words, cclass, cfunc, final, i64, inline
 
 
 @final
@@ -258,7 +258,7 @@ class Bridge:
             while following and atoms.trigger(following) <= trail.value[entry]:
                 atom = following
                 following = atoms.stronger[atom]
-            if self._earns_literal(entry, atom):
+            if self._warm(side) and self._earns_literal(entry, atom):
                 atom = atoms.create(side, trail.value[entry], atom)
                 self.brancher.phase(atom)
             atoms.at_entry.append(atom)
@@ -268,6 +268,17 @@ class Bridge:
                 atom = before if chained else atoms.weaker(atom)
 
     @cfunc
+    @inline
+    def _price(self, side: i64) -> i64:
+        """The heat at which a bound earns a literal."""
+        return self._heat * (1 + self._earned[side >> 1])
+
+    @cfunc
+    @inline
+    def _warm(self, side: i64) -> bool:
+        return side >> 1 < self.brancher.count and self.explainer.hottest[side] >= self._price(side)
+
+    @cfunc
     def _earns_literal(self, entry: i64, weaker: i64) -> bool:
         trail = self.trail
         side = trail.side[entry]
@@ -275,10 +286,8 @@ class Bridge:
             self._level == 0
             or trail.failed
             or trail.last[side] != entry
-            or side >> 1 >= self.brancher.count
             or (weaker and self.atoms.value[weaker] >= trail.value[entry])
-            or self.explainer.heat[self.explainer.slot(entry)]
-            < self._heat * (1 + self._earned[side >> 1])
+            or self.explainer.heat[self.explainer.slot(entry)] < self._price(side)
         ):
             return False
         self._earned[side >> 1] += 1

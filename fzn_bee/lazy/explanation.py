@@ -11,7 +11,7 @@ from fzn_bee.lazy.trail import ASSIGNED, Trail
 from fzn_bee.lazy.vectors import Vector, grown, zeros
 from fzn_bee.native import Words, cclass, cfunc, declare, final, i64, inline
 
-HEAT_SLOTS = declare(i64, 1 << 16)
+HEAT_SLOTS = declare(i64, 1 << 15)
 """Bounds are counted in a table of this size. Two that share a slot only earn literals sooner."""
 
 
@@ -25,6 +25,8 @@ class Explainer:
     atoms: Atoms
     heat: Words
     """How often each bound has been traced."""
+    hottest: Words
+    """By side: the most that any of its bounds has reached."""
     _premises: Vector
     _usable: i64
     """How many of the reported literals the clause may use."""
@@ -48,6 +50,7 @@ class Explainer:
         self.trail = network.trail
         self.atoms = atoms
         self.heat = zeros(HEAT_SLOTS)
+        self.hottest = zeros(len(self.trail.lb))
         self._premises = Vector()
         self._heap = Vector()
         self._sides = Vector()
@@ -111,6 +114,7 @@ class Explainer:
         if len(self._place_round) < self.atoms.reported.stack.size:
             self._place_round = grown(self._place_round, 2 * self.atoms.reported.stack.size)
         if len(self._chosen) < len(self.trail.lb):
+            self.hottest = grown(self.hottest, len(self.trail.lb) + 1)
             self._chosen = grown(self._chosen, len(self.trail.lb))
             self._side_round = grown(self._side_round, len(self.trail.lb))
 
@@ -120,7 +124,9 @@ class Explainer:
         limit = trail.work + self._patience
         while self._heap.size and trail.work < limit:
             entry = self._pop()
-            self.heat[self.slot(entry)] += 1
+            slot = self.slot(entry)
+            self.heat[slot] += 1
+            self.hottest[trail.side[entry]] = max(self.hottest[trail.side[entry]], self.heat[slot])
             self._trace(entry, self._wanted[entry])
         for entry in range(1, self._heap.data[0] + 1 if self._heap.size else 0):
             if trail.cause[entry] == ASSIGNED:

@@ -34,6 +34,8 @@ class Compilation:
         """The range given to each integer that has no bounds."""
         self.estimate = blueprint.estimate
         """About how many clauses the formula takes."""
+        self.mixed, self.rival = blueprint.lazy is not None, blueprint.rival
+        """Whether the formula has propagators, and another form that may do better."""
         self.floor, self.ceiling = (goal.cost.lo, goal.cost.hi) if goal else (0, 0)
         """The cost's bounds."""
         self.widest_term = goal.widest if goal else 0

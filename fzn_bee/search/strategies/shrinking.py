@@ -4,6 +4,7 @@ A good solution often narrows every integer, as a makespan does the times. The n
 be far smaller, or in the order encoding where the old one had binary digits. And once the best
 cost has stood for a while, simplification alone may refute any better one. A new formula loses
 all that was learnt. Assumed ranges depend on the bounds, so a model that has any is left alone.
+Propagators take in a bound as it comes, so a mixed formula is not made again.
 """
 
 from fzn_bee.search.scheduling.strategy import URGENT, Needs, Strategy
@@ -70,7 +71,7 @@ class Shrinking(Strategy):
         old = self.compilation
         floor = old.objective.floor if old.encoded else old.floor
         halved = 2 * (self.incumbent.upper - floor) <= min(old.widest_term, self._tried - floor)
-        if self.clock.now < self._shrink_at or not halved:
+        if self.clock.now < self._shrink_at or not halved or (old.mixed and old.affordable):
             return False
         sizeable = old.estimate > self.settings.shrinking.sizeable or not old.affordable
         return sizeable or old.structure.wide_integers > 0
@@ -79,5 +80,5 @@ class Shrinking(Strategy):
         old = self.compilation
         if not old.encoded:
             return new.affordable
-        narrower = 2 * new.structure.wide_integers < old.structure.wide_integers
+        narrower = not new.mixed and 2 * new.structure.wide_integers < old.structure.wide_integers
         return narrower or self.settings.shrinking.smaller * new.estimate <= old.estimate
