@@ -59,7 +59,9 @@ def choose(p: Problem, form: Form) -> Mix:
     if form == "eager" or refusable or burden < tuning.mixing_clauses:
         return Mix(*budget.fit(p, costs, p.roots))
     mixed = _mixed(p, costs, _delegated(p, costs, everything=False))
-    better, close = (burden >= n * mixed.estimate for n in (tuning.mixing_saving, tuning.rival_saving))
+    better, close = (
+        burden >= n * mixed.estimate for n in (tuning.mixing_saving, tuning.rival_saving)
+    )
     if better and _compiled():
         return mixed._replace(rival=Rival("eager", clauses))
     rival = Rival("mixed", mixed.estimate) if close and _compiled() else None
@@ -92,7 +94,9 @@ def _delegated(p: Problem, costs: Costs, everything: bool) -> Costs:
     return {
         template: lazy
         for template, eager in costs.items()
-        if (everything or eager > many or not wide.isdisjoint([x.root for x in template.integers()]))
+        if (
+            everything or eager > many or not wide.isdisjoint([x.root for x in template.integers()])
+        )
         and (lazy := template.lazy_cost())
     }
 
