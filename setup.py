@@ -14,11 +14,13 @@ from setuptools.command.build_ext import build_ext
 
 NATIVE = "fzn_bee.native"
 NATIVE_IN_C = """\
-from cython cimport ccall, cclass, cfunc, compiled, declare, final, inline
+from cython cimport ccall, cclass, cfunc, compiled, declare, exceptval, final, inline
 from cython cimport bint as bool, longlong as i64
 ctypedef long long[::1] Words
 ctypedef double[::1] Reals
 """
+RAISING = "@exceptval(-1, check=True)\n"
+"""Without this, Cython asks Python for an exception after every call of such a method."""
 DIRECTIVES = {
     "language_level": 3,
     "infer_types": True,
@@ -42,12 +44,22 @@ def joined(module: str, package: str, seen: set[str]) -> str:
     seen.add(module)
     text = Path(*module.split(".")).with_suffix(".py").read_text("utf-8")
     lines, before = text.splitlines(True), ""
-    for node in ast.parse(text).body:
+    tree = ast.parse(text)
+    for node in tree.body:
         imported = isinstance(node, ast.ImportFrom) and node.module
         if imported and (imported == NATIVE or imported.startswith(package + ".")):
             before += joined(imported, package, seen)
             lines[node.lineno - 1 : node.end_lineno] = "\n" * (node.end_lineno - node.lineno + 1)
+    for node in ast.walk(tree):
+        if isinstance(node, ast.FunctionDef) and returns_number_in_c(node):
+            lines[node.lineno - 1] = " " * node.col_offset + RAISING + lines[node.lineno - 1]
     return before + "".join(lines)
+
+
+def returns_number_in_c(function: ast.FunctionDef) -> bool:
+    """Whether a function is a `cfunc` whose result is a machine number."""
+    names = {ast.unparse(node) for node in [*function.decorator_list, function.returns] if node}
+    return "cfunc" in names and not names.isdisjoint(("bool", "i64", "float"))
 
 
 def extension(kernel: Path) -> Extension:
