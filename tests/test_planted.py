@@ -6,8 +6,8 @@ import pytest
 
 from fzn_bee.model.signatures import PLAIN
 from tests.fuzzing.brute_force import UndecidedError
+from tests.fuzzing.building.motifs import MOTIFS
 from tests.fuzzing.cases import Case, planted_case
-from tests.fuzzing.motifs import MOTIFS
 from tests.fuzzing.oracles import judge
 
 

@@ -8,6 +8,7 @@ from itertools import chain
 from typing import Any, SupportsIndex, overload
 
 from fzn_bee.api.arguments import conditions, constant, items, locate, operand
+from fzn_bee.api.bee.templates import Array, Template, post, same_length
 from fzn_bee.api.builder import Builder
 from fzn_bee.api.expressions import (
     BoolExpr,
@@ -19,7 +20,6 @@ from fzn_bee.api.expressions import (
     Operand,
     Operation,
 )
-from fzn_bee.api.templates import Array, Template, post, same_length
 from fzn_bee.model.records import domain_of, interval
 
 Transitions = Iterable[Iterable[Any]] | Mapping[tuple[Any, Any], Any]

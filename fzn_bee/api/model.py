@@ -10,12 +10,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, NoReturn, SupportsIndex, TypeAlias, overload
 
 from fzn_bee.api.arguments import conditions, constant, convert, locate, objectives, suggestion
-from fzn_bee.api.boolean_templates import BooleanTemplates
+from fzn_bee.api.bee.booleans import BooleanTemplates
+from fzn_bee.api.bee.integers import IntegerTemplates
 from fzn_bee.api.builder import Branch, Builder
 from fzn_bee.api.expressions import Bool, Conditions, Handle, Int, IntLike, Operand
 from fzn_bee.api.following import Callback, Hint, follow, hinted
 from fzn_bee.api.globals import Globals
-from fzn_bee.api.integer_templates import IntegerTemplates
 from fzn_bee.api.lowering import Literal, Lowering
 from fzn_bee.api.options import checked_options, session_options
 from fzn_bee.api.results import Cnf, Result, Solution

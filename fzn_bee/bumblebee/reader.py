@@ -6,9 +6,9 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from fzn_bee.api.arguments import constant, convert, element_kind, suggestion
+from fzn_bee.api.bee.templates import TEMPLATES, post
 from fzn_bee.api.builder import Builder
 from fzn_bee.api.expressions import Bool, Int
-from fzn_bee.api.templates import TEMPLATES, post
 from fzn_bee.bumblebee.grammar import Call, Name, Span, parse
 from fzn_bee.model.errors import InputError
 from fzn_bee.model.records import BOOLEAN, Domain, Model, interval, union

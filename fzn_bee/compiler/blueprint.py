@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from fzn_bee.compiler.mixing import Rival
 from fzn_bee.compiler.objective import Goal
-from fzn_bee.compiler.unbounded import Assumed
+from fzn_bee.compiler.passes.unbounded import Assumed
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.constraints.template import Template
 from fzn_bee.model.options import Options

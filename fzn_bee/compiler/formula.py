@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from fzn_bee.compiler import budget
 from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.decoding import Decoder
-from fzn_bee.compiler.machines import recover_machines
 from fzn_bee.compiler.objective import Objective
+from fzn_bee.compiler.passes.machines import recover_machines
 from fzn_bee.constraints.linear import Equal
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.core.integers import Int

@@ -1,11 +1,11 @@
 """The compiler's steps, in order. It is a function: nothing is kept between calls."""
 
-from fzn_bee.compiler import implied, polarity, recovery, sharing
 from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.compiler.mixing import Form, choose
 from fzn_bee.compiler.objective import unfold
-from fzn_bee.compiler.unbounded import Assumed, assume_ranges, is_unbounded
+from fzn_bee.compiler.passes import implied, polarity, recovery, sharing
+from fzn_bee.compiler.passes.unbounded import Assumed, assume_ranges, is_unbounded
 from fzn_bee.constraints import builtins
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.core.literals import RefutedError
@@ -60,7 +60,7 @@ def _simplify(model: Model, options: Options, limits: Restrictions, assumed: Ass
     _decompose(p)
     recovery.recover_alternatives(p)
     if options.simplify in ("sat", "bdd"):
-        from fzn_bee.compiler.complete import complete
+        from fzn_bee.compiler.passes.complete import complete
 
         complete(p, model)
     recovery.recover_groups(p)

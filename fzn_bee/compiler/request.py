@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.mixing import Form
+from fzn_bee.compiler.passes.unbounded import Assumed
 from fzn_bee.compiler.pipeline import prepare
-from fzn_bee.compiler.unbounded import Assumed
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import INFINITY, Model, Restrictions

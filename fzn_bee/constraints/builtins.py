@@ -10,17 +10,17 @@ from typing import Any
 
 from fzn_bee.constraints.all_different import AllDifferent, AllDifferentExcept, post_inverse
 from fzn_bee.constraints.arithmetic import Division, Power, Times
-from fzn_bee.constraints.bin_packing import post_bin_packing
 from fzn_bee.constraints.booleans import Odd, Or, all_of, any_of, tie
-from fzn_bee.constraints.circuit import post_circuit
-from fzn_bee.constraints.cumulative import post_cumulative
 from fzn_bee.constraints.element import post_element, post_lookup, post_member
 from fzn_bee.constraints.extension import post_regular, post_table
 from fzn_bee.constraints.extrema import Maximum, post_absolute, post_minimum
 from fzn_bee.constraints.linear import AtMost, Equal
 from fzn_bee.constraints.ordering import post_lex, post_value_precede_chain
-from fzn_bee.constraints.packing import post_diffn, post_disjunctive
 from fzn_bee.constraints.problem import FIRST, Problem
+from fzn_bee.constraints.routing.bin_packing import post_bin_packing
+from fzn_bee.constraints.routing.circuit import post_circuit
+from fzn_bee.constraints.scheduling.cumulative import post_cumulative
+from fzn_bee.constraints.scheduling.packing import post_diffn, post_disjunctive
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.model.records import Constraint

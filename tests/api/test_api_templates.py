@@ -9,7 +9,7 @@ from random import Random
 import pytest
 
 from fzn_bee import Model
-from fzn_bee.api.templates import TEMPLATES
+from fzn_bee.api.bee.templates import TEMPLATES
 
 RELATIONS = {
     "eq": operator.eq,

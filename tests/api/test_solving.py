@@ -7,7 +7,7 @@ from pysat.formula import CNF
 from pysat.solvers import Solver
 
 from fzn_bee import Model, Result, Session, Solution, Status
-from fzn_bee.api.templates import TEMPLATES
+from fzn_bee.api.bee.templates import TEMPLATES
 from tests.api import typed_program
 
 

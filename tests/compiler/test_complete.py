@@ -8,8 +8,8 @@ from random import Random
 import pytest
 
 from fzn_bee import BeeError, Model
-from fzn_bee.api.templates import TEMPLATES
-from fzn_bee.compiler.complete_equations import (
+from fzn_bee.api.bee.templates import TEMPLATES
+from fzn_bee.compiler.passes.complete_equations import (
     BddOracles,
     OverBudgetError,
     SatOracles,

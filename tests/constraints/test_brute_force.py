@@ -4,8 +4,8 @@ import pytest
 
 from fzn_bee.model.options import Tuning
 from fzn_bee.model.signatures import SIGNATURES
+from tests.fuzzing.building.motifs import MOTIFS
 from tests.fuzzing.cases import CHOICES, HIGHEST, SMALL, Case, tiny_case
-from tests.fuzzing.motifs import MOTIFS
 from tests.fuzzing.oracles import judge
 
 

@@ -4,9 +4,9 @@ import tracemalloc
 from itertools import combinations, pairwise
 from random import Random
 
+from fzn_bee.compiler.passes.recovery import cliques
 from fzn_bee.compiler.pipeline import prepare
-from fzn_bee.compiler.recovery import cliques
-from fzn_bee.constraints.cumulative import Cumulative
+from fzn_bee.constraints.scheduling.cumulative import Cumulative
 from fzn_bee.model.options import Options, Tuning
 from fzn_bee.model.records import Constraint, Model, Variable
 from tests.fuzzing.cases import tiny_case

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, get_args
 from fzn_bee.model.options import TECHNIQUES, Options, Tuning
 from fzn_bee.model.records import Branching, Model
 from tests.fuzzing.brute_force import UndecidedError, all_solutions
-from tests.fuzzing.builtin_builders import BUILTIN_BUILDERS
-from tests.fuzzing.draft import Draft, Scale
-from tests.fuzzing.global_builders import GLOBAL_BUILDERS
-from tests.fuzzing.motifs import MOTIFS, define_sum, knot
+from tests.fuzzing.building.builtin_builders import BUILTIN_BUILDERS
+from tests.fuzzing.building.draft import Draft, Scale
+from tests.fuzzing.building.global_builders import GLOBAL_BUILDERS
+from tests.fuzzing.building.motifs import MOTIFS, define_sum, knot
 
 BUILDERS = BUILTIN_BUILDERS | GLOBAL_BUILDERS | MOTIFS
 

@@ -6,7 +6,7 @@ from random import Random
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from fzn_bee.api.templates import TEMPLATES
+from fzn_bee.api.bee.templates import TEMPLATES
 from fzn_bee.bumblebee.reader import read as read_bumblebee
 from fzn_bee.check.evaluators import EVALUATORS
 from fzn_bee.compiler.pipeline import compile_model

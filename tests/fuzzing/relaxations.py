@@ -6,7 +6,7 @@ from unittest.mock import Mock
 
 import numpy as np
 
-from fzn_bee.compiler.relaxation import Relaxation, linearise
+from fzn_bee.compiler.linear.relaxation import Relaxation, linearise
 from fzn_bee.compiler.request import Request
 from fzn_bee.lp.simplex import Simplex
 from fzn_bee.model.options import Options

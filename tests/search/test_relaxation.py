@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from fzn_bee.check.solution import violation
+from fzn_bee.compiler.linear.relaxation import linearise
 from fzn_bee.compiler.pipeline import prepare
-from fzn_bee.compiler.relaxation import linearise
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model
 from fzn_bee.model.signatures import SIGNATURES
@@ -17,8 +17,8 @@ from fzn_bee.search.events import Solution
 from fzn_bee.search.strategies.relaxation.mip import PartSearch, WholeSearch
 from fzn_bee.search.strategies.relaxation.proof import BranchAndCut
 from tests.fuzzing.brute_force import all_solutions
+from tests.fuzzing.building.motifs import MOTIFS
 from tests.fuzzing.cases import SMALL, tiny_case
-from tests.fuzzing.motifs import MOTIFS
 from tests.fuzzing.printing import model_of
 from tests.fuzzing.relaxations import probe_relaxation
 from tests.search.harness import compiled, take_turns, with_a_solution

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from random import Random
 
 from fzn_bee.compiler.formula import Formula
-from fzn_bee.constraints.circuit import OneCycle
 from fzn_bee.constraints.problem import Problem
+from fzn_bee.constraints.routing.circuit import OneCycle
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import TRUE
 from fzn_bee.model.records import Branching

@@ -8,8 +8,8 @@ failing that, the first half of them, and so on.
 from bisect import bisect_right
 
 from fzn_bee.compiler.request import Prepared
-from fzn_bee.constraints.cumulative import Cumulative, Task
 from fzn_bee.constraints.problem import Problem
+from fzn_bee.constraints.scheduling.cumulative import Cumulative, Task
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import RefutedError
 from fzn_bee.model.records import INFINITY, Branching

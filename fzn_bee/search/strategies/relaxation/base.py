@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 from weakref import WeakValueDictionary
 
-from fzn_bee.compiler import completion
+from fzn_bee.compiler.linear import completion
 from fzn_bee.search.scheduling.strategy import Needs, Stage, Strategy
 from fzn_bee.search.state.compilation import Compilation
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def linear_model(compilation: Compilation, lattices: bool = False) -> "LinearModel | None":
     """None if the rows are too many, or HiGHS does not load."""
-    from fzn_bee.compiler.relaxation import linearise
+    from fzn_bee.compiler.linear.relaxation import linearise
 
     # Before the formula is made, another strategy may take the problem and change it.
     prepared = compilation.prepared if compilation.encoded else compilation.take()

@@ -5,7 +5,7 @@ from math import ceil, floor
 import numpy as np
 
 from fzn_bee.compiler.formula import Formula
-from fzn_bee.compiler.relaxation import Relaxation
+from fzn_bee.compiler.linear.relaxation import Relaxation
 from fzn_bee.core.literals import TRUE
 from fzn_bee.lp.matrix import INTEGRAL, Box, Floats
 

@@ -6,7 +6,7 @@ The rest of the model keeps its rows. The new rows may leave solutions out, so i
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from fzn_bee.compiler.equations import VARIABLES, hard_equations
+from fzn_bee.compiler.linear.equations import VARIABLES, hard_equations
 from fzn_bee.search.scheduling.strategy import Needs, Stage, Strategy
 from fzn_bee.search.strategies.relaxation.base import linear_model
 

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from fzn_bee.check.solution import Checker
-from fzn_bee.compiler.relaxation import Relaxation
+from fzn_bee.compiler.linear.relaxation import Relaxation
 from fzn_bee.lp.matrix import Box, Floats, IntegerProgram, Integers
 from fzn_bee.lp.root import ROUNDS, Root
 from fzn_bee.lp.tree import Tree

@@ -10,8 +10,13 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from functools import partial
 
-from fzn_bee.compiler import sharing
-from fzn_bee.compiler.complete_equations import BddOracles, OverBudgetError, SatOracles, equations
+from fzn_bee.compiler.passes import sharing
+from fzn_bee.compiler.passes.complete_equations import (
+    BddOracles,
+    OverBudgetError,
+    SatOracles,
+    equations,
+)
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.constraints.template import Template
 from fzn_bee.core.integers import LISTABLE, Int

@@ -9,7 +9,7 @@ so setup times stay with the pairs. Pairs that hold only under some further cond
 from collections.abc import Iterable, Mapping
 from itertools import combinations
 
-from fzn_bee.compiler.recovery import cliques
+from fzn_bee.compiler.passes.recovery import cliques
 from fzn_bee.encoding.sink import Clause
 from fzn_bee.model.program import ALWAYS, Program, Resource, Usage
 

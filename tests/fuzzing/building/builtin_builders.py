@@ -7,7 +7,7 @@ from typing import Any
 from fzn_bee.check.evaluators import EVALUATORS
 from fzn_bee.model.records import Constraint, domain_of, union
 from fzn_bee.model.signatures import GATES, REIFIABLE, SIGNATURES
-from tests.fuzzing.draft import LARGEST, Draft
+from tests.fuzzing.building.draft import LARGEST, Draft
 from tests.fuzzing.functions import FUNCTIONS, dot, result_of, result_position
 
 Arguments = Callable[[Draft], tuple[Any, ...]]

@@ -4,8 +4,8 @@ from functools import partial
 from typing import Any
 
 from fzn_bee.model.records import domain_of
-from tests.fuzzing.builtin_builders import Arguments, Builder, relation
-from tests.fuzzing.draft import Draft
+from tests.fuzzing.building.builtin_builders import Arguments, Builder, relation
+from tests.fuzzing.building.draft import Draft
 
 
 def _first_index(draft: Draft) -> int:

@@ -10,11 +10,11 @@ from itertools import combinations
 from math import gcd
 from typing import TYPE_CHECKING
 
-from fzn_bee.compiler import completion, equations
 from fzn_bee.compiler.blueprint import Blueprint
-from fzn_bee.compiler.choices import Choices, replaced
 from fzn_bee.compiler.decoding import Decoder
-from fzn_bee.compiler.recovery import cliques
+from fzn_bee.compiler.linear import completion, equations
+from fzn_bee.compiler.passes.choices import Choices, replaced
+from fzn_bee.compiler.passes.recovery import cliques
 from fzn_bee.constraints.booleans import AtMostOne
 from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding.encoder import Encoder

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import SupportsIndex
 
+from fzn_bee.api.bee.templates import template
 from fzn_bee.api.expressions import BoolLike, Bools, Constants, IntLike, Ints
-from fzn_bee.api.templates import template
 
 
 class IntegerTemplates:

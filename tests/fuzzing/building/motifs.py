@@ -3,10 +3,10 @@
 from itertools import combinations
 
 from fzn_bee.model.signatures import GATES, REIFIABLE
-from tests.fuzzing.builtin_builders import BUILTIN_BUILDERS, Builder, conclude, weights_for
-from tests.fuzzing.draft import LARGEST, Draft
+from tests.fuzzing.building.builtin_builders import BUILTIN_BUILDERS, Builder, conclude, weights_for
+from tests.fuzzing.building.draft import LARGEST, Draft
+from tests.fuzzing.building.global_builders import distinct_integers
 from tests.fuzzing.functions import FUNCTIONS, dot, result_position
-from tests.fuzzing.global_builders import distinct_integers
 
 
 def define_sum(draft: Draft, variables: list[int]) -> int | None:

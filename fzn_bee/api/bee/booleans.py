@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import SupportsIndex
 
+from fzn_bee.api.bee.templates import template
 from fzn_bee.api.expressions import BoolLike, Bools, Constants, IntLike
-from fzn_bee.api.templates import template
 
 
 class BooleanTemplates:

@@ -5,9 +5,9 @@ from itertools import combinations
 from math import prod
 
 from fzn_bee.constraints.booleans import Or
-from fzn_bee.constraints.cumulative import Cumulative, Task, post_cumulative, precedes
 from fzn_bee.constraints.linear import at_most, total
 from fzn_bee.constraints.problem import Problem
+from fzn_bee.constraints.scheduling.cumulative import Cumulative, Task, post_cumulative, precedes
 from fzn_bee.constraints.template import Template
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import TRUE

@@ -1,0 +1,1 @@
+"""BEE's constraint templates, as methods of a model."""

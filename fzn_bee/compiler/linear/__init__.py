@@ -1,0 +1,1 @@
+"""A frozen problem as an integer linear program."""

@@ -1,0 +1,1 @@
+"""Tours, and the loads of vehicles or bins."""

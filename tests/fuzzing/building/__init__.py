@@ -1,0 +1,1 @@
+"""Random models, constraint by constraint."""
