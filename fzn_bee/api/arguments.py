@@ -17,6 +17,7 @@ from fzn_bee.api.expressions import (
     is_boolean,
     is_numpy_boolean,
 )
+from fzn_bee.api.habits import GLOBALS_POST
 from fzn_bee.api.lowering import Literal, Lowering
 from fzn_bee.model.text import MAX_INTEGER
 
@@ -141,4 +142,5 @@ def _mismatch(kind: str, value: Any) -> TypeError:
     text = repr(value)
     if len(text) > _SHOWN:
         text = text[:_SHOWN] + "..."
-    return TypeError(f"expected {_WANTED[kind]}, not {text}")
+    hint = f": {GLOBALS_POST}" if value is None and kind == "b" else ""
+    return TypeError(f"expected {_WANTED[kind]}, not {text}{hint}")

@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterable, Sequence
 from numbers import Number
 from typing import TYPE_CHECKING, Any, NoReturn, SupportsIndex, TypeAlias, TypeVar, cast
 
+from fzn_bee.api.habits import GLOBALS_POST
+
 if TYPE_CHECKING:
     import numpy as np
 
@@ -151,6 +153,9 @@ class BoolExpr(IntExpr):
 
     def implies(self, other: BoolLike) -> BoolExpr:
         """The constraint that `other` holds whenever this does."""
+        if other is None or isinstance(other, list | tuple):
+            hint = GLOBALS_POST if other is None else "join a list with model.all_of"
+            raise TypeError(f"implies takes one condition: {hint}")
         return ~self | other
 
 

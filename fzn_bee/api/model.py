@@ -16,6 +16,7 @@ from fzn_bee.api.builder import Branch, Builder
 from fzn_bee.api.expressions import Bool, Conditions, Handle, Int, IntLike, Operand
 from fzn_bee.api.following import Callback, Hint, follow, hinted
 from fzn_bee.api.globals import Globals
+from fzn_bee.api.habits import advice
 from fzn_bee.api.lowering import Literal, Lowering
 from fzn_bee.api.options import checked_options, session_options
 from fzn_bee.api.results import Cnf, Result, Solution
@@ -237,7 +238,8 @@ class Model(Globals, BooleanTemplates, IntegerTemplates):
 
         def __getattr__(self, name: str) -> NoReturn:
             known = (each for each in dir(Model) if not each.startswith("_"))
-            raise AttributeError(f"unknown constraint {name}{suggestion(name, known)}")
+            hint = advice(name) or suggestion(name, known)
+            raise AttributeError(f"unknown constraint {name}{hint}")
 
     def _declare(
         self,

@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from fzn_bee.api.arguments import suggestion
 from fzn_bee.api.expressions import Handle
+from fzn_bee.api.habits import advice
 from fzn_bee.model.options import MOST_WORKERS, TECHNIQUES, Options
 
 _SET_BY_METHOD = ("solutions", "all_optimal", "counting")
@@ -28,10 +29,8 @@ def checked_options(given: Mapping[str, Any], **more: Any) -> Options:
     given = {name: _plain(name, value) for name, value in {**given, **more}.items()}
     known = [name for name in _TYPES if name not in _SET_BY_METHOD]
     for name, value in given.items():
-        if name == "assume":
-            raise TypeError("only a session takes assume: write `with model.incremental() as s`")
         if name not in known:
-            raise TypeError(f"unknown option {name}{suggestion(name, known)}")
+            raise TypeError(f"unknown option {name}{advice(name) or suggestion(name, known)}")
         _check(name, value, _TYPES[name])
         if name in _LEAST and value is not None and not value >= _LEAST[name]:
             raise ValueError(f"{name} must be at least {_LEAST[name]}, not {value!r}")
