@@ -64,12 +64,12 @@ class Formula:
             if len(meanings) > 1:
                 enc.literal(variable)
         if self.theory:
-            if self.objective:
-                self.objective.delegate(self.theory, self.problem.new_literal())
             for branching in blueprint.model.search:  # a first search follows their bounds
                 for x in map(self.problem.integer, branching.variables):
                     if not x.fixed and fits([(1, x)]):
                         self.theory.view(x.root)
+            if self.objective:  # last, since it must know which of its terms the theory holds
+                self.objective.delegate(self.theory, self.problem.new_literal())
             self.theory.close()
             recover_machines(self.theory.program, self.theory.conditions, clauses)
         enc.flush()

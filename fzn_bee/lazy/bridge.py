@@ -430,6 +430,7 @@ class Bridge:
     def ideal_bounds(self, sides: Sequence[int]) -> list[int]:
         """After `settle`: the bounds if each of these sides, where it can, stayed at its least."""
         trail = self.trail
+        stalled = self.network.stalled
         side: i64
         for side in sides:
             size = trail.size
@@ -439,4 +440,6 @@ class Bridge:
                     self.network.undo(size)
         bounds = self.bounds()
         self.network.undo(1)
+        if stalled:  # undoing has dropped what was left to do
+            self.network.restart()
         return bounds

@@ -9,7 +9,7 @@ from pysat.solvers import Cadical195, Ergo, ergo_present
 
 from fzn_bee.lazy.kernel import Bridge
 from fzn_bee.model.options import Tuning
-from fzn_bee.model.program import Assignment, Program, View
+from fzn_bee.model.program import LARGEST, Assignment, Program, View
 from fzn_bee.sat.engines import ACTIVITY_GROWTH, Clause, Incremental
 
 ERGO_SETTINGS = {"emulate": "g3"}
@@ -136,6 +136,7 @@ class Mixed(Incremental):
         answer = super().solve(list(self._inside(assumptions)), conflicts)
         if answer is None and self.work()[0] - before < min(conflicts or 0, FEW_CONFLICTS):
             self.least_steps *= 2  # one descent may take longer than was allowed
+        self.bridge.allow_work(LARGEST)  # work between questions must not interrupt the next
         if self._ergo:
             self._solver.clear_interrupt()
         return None if answer and not self.bridge.accepted() else answer

@@ -11,7 +11,7 @@ from itertools import combinations
 
 from fzn_bee.compiler.passes.recovery import cliques
 from fzn_bee.encoding.sink import Clause
-from fzn_bee.model.program import ALWAYS, Program, Resource, Usage
+from fzn_bee.model.program import ALWAYS, LARGEST, Program, Resource, Usage
 
 FEWEST_TASKS = 3
 
@@ -39,7 +39,8 @@ def recover_machines(
         for x, y in combinations(lengths, 2):
             lengths[x], lengths[y] = min(lengths[x], gaps[x, y]), min(lengths[y], gaps[y, x])
         tasks = [Usage((x, 0), (0, p), (x, p), (ALWAYS, 1)) for x, p in lengths.items()]
-        program.records.append(Resource(tasks, (0, 1), unary=True, implied=True))
+        if sum(lengths.values()) <= LARGEST:
+            program.records.append(Resource(tasks, (0, 1), unary=True, implied=True))
 
 
 def _disjunctions(alternatives: Iterable[tuple[Gaps, Gaps]]) -> Gaps:

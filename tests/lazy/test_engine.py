@@ -1,0 +1,62 @@
+"""What one engine does between questions, and at the limits of 64 bits."""
+
+import pytest
+
+from fzn_bee.model.options import Tuning
+from fzn_bee.model.program import ALWAYS, Program, Sum
+from fzn_bee.model.records import Branching
+from fzn_bee.sat.mixed import Mixed
+from tests.fuzzing.printing import model_of
+from tests.lazy.models import job_shop, mixed, optimum
+
+
+@pytest.mark.parametrize("ergo", [True, False])
+def test_trying_ideal_bounds_keeps_the_work_of_a_stalled_root(ergo):
+    """`2x <= y < 2x` crawls, and at some widths stalls just as both are fixed."""
+    for width in range(2, 12):
+        program = Program()
+        program.variables.extend((0, width, 0, 0, 2 * width, 0))
+        program.records += [Sum([2, 1], [2, 5], 0, ALWAYS), Sum([1, 2], [4, 3], -1, ALWAYS)]
+        tuning = Tuning(ergo=ergo, crawling_steps=0, ordered_pairs=0)
+        engine = Mixed([(1,)], program, lambda: 1, tuning)
+        engine.settle()
+        engine.bridge.ideal_bounds([2])
+        assert engine.solve((), 1000) is False
+
+
+def test_work_between_questions_does_not_interrupt_the_next():
+    formula = mixed(job_shop(0, 6, longest=99))
+    engine, bound = formula.engine(), [formula.at_most(0, 1200)]
+    engine.least_steps = 0
+    engine.solve((), 1)
+    assert all(engine.consequences(bound) is not None for _ in range(300))
+    assert engine.solve(bound, 10_000)
+
+
+def test_an_objective_too_large_for_a_propagator_binds_the_integers_of_an_annotation():
+    weight = 2**40
+    model = model_of(
+        [((0, 10**6),), ((0, 10**6),), ((0, 2**62),)],
+        [("int_lin_eq", (weight + 1, weight, -1), (0, 1, 2), 0)],
+        objective=2,
+        maximize=True,
+        defines={0: 2},
+        search=(Branching((0, 1), "input_order", "indomain_min"),),
+    )
+    formula, wanted = mixed(model), 1_500_000 * weight
+    engine = formula.engine()
+    assert engine.solve(formula.objective.at_most(-wanted), 10_000)
+    assert formula.decode(engine.model())[2] >= wanted
+
+
+@pytest.mark.parametrize(("bits", "lazy"), [(20, True), (28, True), (31, False)])
+def test_a_product_that_could_overflow_is_eager_and_right(bits, lazy):
+    high = 2**bits
+    model = model_of(
+        [((high - 200, high),), ((-high, 200 - high),), ((-high * high, 0),)],
+        [("int_times", 0, 1, 2), ("int_lin_le", (1, -1), (0, 1), 2 * high - 399)],
+        objective=2,
+    )
+    delegated = mixed(model, simplify="none").blueprint.lazy
+    assert any(template.source == 0 for template in delegated) == lazy
+    assert optimum(model, encoding="lazy") == -(high - 200) * (high - 199)
