@@ -1,6 +1,7 @@
 """Judges the propagators on a tiny program: each explanation, and the whole solution set."""
 
 from collections.abc import Callable
+from copy import deepcopy
 from random import Random
 
 from fzn_bee.lazy import kernel
@@ -84,6 +85,45 @@ def judge_listing(rng: Random, program: Program, tuning: Tuning) -> None:
             clauses.append([literal for pair in ends for literal in pair])
             if rng.random() < 0.2:
                 engine.guide(row, ())
+    engine.close()
+
+
+def judge_questions(rng: Random, program: Program, tuning: Tuning) -> None:
+    """One engine answers a series of assumptions, and its cores and consequences are true."""
+    program = deepcopy(program)  # it gains literals
+    expected, spans = solutions(program), ranges(program)
+    at_least, count = _literals(program)
+    having = {1: set(expected), -1: set()}
+
+    def literal(x: int, bound: int) -> int:
+        made = at_least(x, bound)
+        having[made] = {row for row in expected if row[x] >= bound}
+        having[-made] = having[1] - having[made]
+        return made
+
+    for x, span in enumerate(spans):
+        if len(span) == 2:
+            literal(x, span[1])
+    engine = Mixed([(1,)], program, count, tuning)
+    for _ in range(DIVES):
+        xs = rng.choices(range(len(spans)), k=rng.randint(0, 5))
+        assumed = [rng.choice((1, -1)) * literal(x, rng.choice(spans[x])) for x in xs]
+        assumed = [each for each in assumed if abs(each) != 1]
+        left = having[1].intersection(*map(having.get, assumed))
+        if rng.random() < 0.3:
+            implied = engine.consequences(assumed)
+            assert all(left <= having[each] for each in implied or [-1] * (implied is None)), (
+                f"false consequence: {implied} of {assumed}"
+            )
+            continue
+        while (answer := engine.solve(assumed, 50)) is None:
+            pass
+        if answer:
+            assert tuple(engine.model().integers) in left, f"wrong solution: under {assumed}"
+            continue
+        core = engine.core()
+        assert set(core) <= set(assumed), f"foreign core: {core} of {assumed}"
+        assert not having[1].intersection(*map(having.get, core)), f"false core: {core}"
     engine.close()
 
 

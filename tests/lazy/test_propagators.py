@@ -5,7 +5,12 @@ from random import Random
 
 import pytest
 
-from tests.fuzzing.explanations import judge_explanations, judge_listing, random_tuning
+from tests.fuzzing.explanations import (
+    judge_explanations,
+    judge_listing,
+    judge_questions,
+    random_tuning,
+)
 from tests.fuzzing.programs import SKETCHES, programs
 
 
@@ -22,3 +27,11 @@ def test_both_engines_list_exactly_the_solutions(name, ergo):
     rng = Random(f"{name} {ergo}")
     for program in islice(programs(rng, [name]), 25):
         judge_listing(rng, program, random_tuning(rng)._replace(ergo=ergo))
+
+
+@pytest.mark.parametrize("ergo", [True, False])
+@pytest.mark.parametrize("name", SKETCHES)
+def test_answers_cores_and_consequences_under_assumptions_are_true(name, ergo):
+    rng = Random(f"questions {name} {ergo}")
+    for program in islice(programs(rng, [name]), 8):
+        judge_questions(rng, program, random_tuning(rng)._replace(ergo=ergo))

@@ -2,7 +2,12 @@
 
 from random import Random
 
-from tests.fuzzing.explanations import judge_explanations, judge_listing, random_tuning
+from tests.fuzzing.explanations import (
+    judge_explanations,
+    judge_listing,
+    judge_questions,
+    random_tuning,
+)
 from tests.fuzzing.kinds import Kind
 from tests.fuzzing.programs import SKETCHES, programs
 
@@ -13,6 +18,7 @@ def judge(seed: str) -> None:
     names += rng.choices(("differences", "sum", "choice"), k=rng.randrange(2) * (names != ["tour"]))
     program = next(programs(rng, names))
     judge_explanations(rng, program)
+    judge_questions(rng, program, random_tuning(rng))
     judge_listing(rng, program, random_tuning(rng))
 
 
