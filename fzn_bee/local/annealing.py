@@ -27,6 +27,9 @@ ROUND_GROWTH = 1.4
 LONGEST_ROUND = 100
 """In first rounds. Beyond that, more rounds do as well as longer ones."""
 
+LONGEST_FIT = 3
+"""In first rounds too: first fit may try every value of every input."""
+
 PATIENCES = (600, 2000, 200, 50)
 """Moves without a gain before weights grow, in turn. Tight packings need many, clauses few."""
 
@@ -80,6 +83,8 @@ class Annealing:
     def rounds(self) -> Iterator[None]:
         """Searches for ever, and yields after each slice."""
         walker = self.walker
+        if self._layout.goals.amounts and not self.states.known:
+            yield from self._first_fit()
         for attempt in count():
             if self.states.known:
                 break
@@ -104,6 +109,18 @@ class Annealing:
 
     def _length(self, number: int) -> int:
         return int(self._first_round * min(ROUND_GROWTH ** min(number, 100), LONGEST_ROUND))
+
+    def _first_fit(self) -> Iterator[None]:
+        """First fit decreasing, for any model in which few values should be used."""
+        walker, free = self.walker, self._layout.free[:-1]
+        pause, end = 0, walker.work() + LONGEST_FIT * self._first_round
+        for node in sorted(free, key=lambda each: -round(walker.relief(each), 6)):
+            if walker.work() > end or not walker.violations():
+                return
+            walker.first_fit(node, len(free))
+            if walker.work() > pause:
+                pause = walker.work() + SLICE
+                yield
 
     def _repair(self, work: int, attempt: int) -> Iterator[None]:
         """Looks for a state without violations."""

@@ -45,6 +45,8 @@ class Evaluator:
     """The weighted sum of the penalties."""
     violated: Words
     violations: i64
+    worsened: bool
+    """Set when any penalty rises."""
     place: Words
     """Where a penalty is in `violated`."""
 
@@ -83,7 +85,7 @@ class Evaluator:
         self.next_watcher, self.previous_watcher = filled(size), filled(size)
         self.trail, self.stamp = filled(4 * _NESTING * size), filled(size)
         self.marks, self.marked_penalties = filled(_NESTING), array("d", [0.0]) * _NESTING
-        self.penalty = 0.0
+        self.penalty, self.worsened = 0.0, False
         self.violations = self.lowest = self.queued = self.top = self.depth = 0
         # Every value starts at 0, and is right after the first `settle`.
         for node in range(self.size):
@@ -148,6 +150,7 @@ class Evaluator:
         self.nodes.value[node] = value
         if self.weight[node] > 0:
             self.penalty += self.weight[node] * (value - old)
+            self.worsened |= value > old
             if old == 0:
                 self.place[node] = self.violations
                 self.violated[self.violations] = node

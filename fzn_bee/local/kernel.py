@@ -18,6 +18,9 @@ from fzn_bee.native import Reals, Words, cclass, cfunc, declare, final, i64
 _TRUSTED = declare(i64, 200)
 """An ordering's estimates filter moves once this many in a row were not too high."""
 
+_HEAVIEST = declare(float, 1e20)
+"""No cost is as large, so a weight gains nothing beyond it."""
+
 _ODDS = declare(i64, 1 << 20)
 
 
@@ -146,6 +149,32 @@ class Walker:
         self.nodes.work += 10 * self.evaluator.size
         return values
 
+    def relief(self, node: i64) -> float:
+        """How much the penalties would fall if a free input took its highest value."""
+        return -self.moves.trial(node, self.nodes.high[node], 1e300)
+
+    def first_fit(self, node: i64, most: i64) -> None:
+        """Gives a free input its lowest other value that worsens no penalty, if that helps any."""
+        value: i64
+        for value in range(
+            self.nodes.low[node], min(self.nodes.high[node], self.nodes.low[node] + most) + 1
+        ):
+            if value == self.nodes.value[node] or not self.nodes.allows(node, value):
+                continue
+            penalty: float = self.evaluator.penalty
+            self.evaluator.begin()
+            self.evaluator.worsened = False
+            self.evaluator.assign(node, value)
+            fits: bool = (
+                self.evaluator.settle(self.evaluator.levels) and not self.evaluator.worsened
+            )
+            if fits and self.evaluator.penalty < penalty:
+                self.evaluator.keep()
+            else:
+                self.evaluator.undo()
+            if fits:
+                return
+
     def set_rates(self, rates: Any) -> None:
         """Takes an `annealing.Rates`."""
         self.moves.cost_weight, self.temperature = rates.cost_weight, rates.temperature
@@ -187,12 +216,12 @@ class Walker:
         for index in range(self.evaluator.violations):
             node = self.evaluator.violated[index]
             weight: float = self.evaluator.weight[node] * self.growth + self.bump * self.unit[node]
-            self.evaluator.weight[node] = min(weight, 1e9)
+            self.evaluator.weight[node] = min(weight, _HEAVIEST)
         self.pending_decay *= self.decay if self.evaluator.violations else self.feasible_decay
-        if self.pending_decay < 0.97:
+        if not 0.97 < self.pending_decay < 1.03:
             for index in range(len(self.penalties) - 1):
                 node = self.penalties[index]
-                weight = self.evaluator.weight[node] * self.pending_decay
+                weight = min(self.evaluator.weight[node] * self.pending_decay, _HEAVIEST)
                 self.evaluator.weight[node] = max(weight, self.floor * self.unit[node])
             self.pending_decay = 1.0
             self.nodes.work += len(self.penalties) >> 1

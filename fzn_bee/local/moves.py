@@ -214,7 +214,7 @@ class Moves:
         return True
 
     @cfunc
-    def _trial(self, node: i64, value: i64, bound: float) -> float:
+    def trial(self, node: i64, value: i64, bound: float) -> float:
         """What a change would cost, if that is less than the bound. Else the bound."""
         cost: i64 = self.evaluator.cost()
         penalty: float = self.evaluator.penalty
@@ -246,7 +246,7 @@ class Moves:
             if self.blame.wanted or self.random.below(2) or not self.nodes.allows(node, value):
                 value = self._candidate(node, self.blame.wanted)
             if value != self.nodes.value[node]:
-                change: float = self._trial(node, value, best)
+                change: float = self.trial(node, value, best)
                 if change < best:
                     best, best_node, best_value = change, node, value
         if best_node:
@@ -322,7 +322,7 @@ class Moves:
             if self._prefers(other, value):
                 if not self.evaluator.settle(self.evaluator.levels):
                     return False
-                if self._trial(other, value, 0.0) < 0:
+                if self.trial(other, value, 0.0) < 0:
                     self.evaluator.assign(other, value)
         return True
 
@@ -357,7 +357,7 @@ class Moves:
             elif span > _FEW_VALUES:
                 value = self.nodes.value[self._kin(node)]
             if value != old and self.nodes.allows(node, value):
-                change: float = self._trial(node, value, best)
+                change: float = self.trial(node, value, best)
                 if change < best:
                     best, choice = change, value
         self.evaluator.assign(node, choice)

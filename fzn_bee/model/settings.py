@@ -276,6 +276,14 @@ class LocalSearch(NamedTuple):
     """Setting it up, for each variable and constraint."""
     head_start: float = 0.5
     """Others first get this share of that time, so that an easy model never pays for it."""
+    value_seconds: float = 3e-5
+    """Simplifying a circuit, an all-different or a packing, for each value of each variable."""
+    early_ratio: float = 3.0
+    """It starts before simplifying if that takes this many times longer than its own set-up."""
+    early_first_share: float = 0.1
+    """It then has this share of simplifying's time to find a first solution."""
+    early_share: float = 0.3
+    """And this share for each better one."""
     step_seconds: float = 1e-8
     """A counted step of the kernel."""
     first_claim: float = 2.0

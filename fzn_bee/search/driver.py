@@ -8,6 +8,7 @@ from fzn_bee.search.scheduling.scheduler import Scheduler
 from fzn_bee.search.state.compilation import Compilation
 from fzn_bee.search.state.context import Context
 from fzn_bee.search.strategies.encoding import encode
+from fzn_bee.search.strategies.local_search import LocalSearch, search_before_simplifying
 from fzn_bee.search.strategies.table import strategies
 
 UNCOMPILED = (
@@ -31,9 +32,14 @@ def run(
 
         feasible = begin(context, exposing(request))
         return search_in_order(context.compilations[0]) if feasible else Status.UNSATISFIABLE
+    table = strategies(options)
+    if LocalSearch in table and options.max_clauses is None:
+        search_before_simplifying(context, request.restrictions)
+        if context.finished and model.objective is None and options.solutions == 1:
+            return Status.SATISFIED
     if not begin(context, request):
         return Status.UNSATISFIABLE
-    Scheduler(context, strategies(options)).run()
+    Scheduler(context, table).run()
     context.incumbent.flush()
     context.report_counters()
     return _conclude(context)

@@ -13,6 +13,7 @@ from fzn_bee.search.state.clock import Clock
 from fzn_bee.search.state.incumbent import Incumbent
 
 if TYPE_CHECKING:
+    from fzn_bee.local.solver import Solver
     from fzn_bee.search.state.compilation import Compilation
 
 
@@ -30,6 +31,8 @@ class Context:
         self.centre = Centre(self.incumbent, self.settings.excursions, self.random)
         self.compilations: list[Compilation] = []
         """The forms of the whole model that are searched. A strategy may add or replace one."""
+        self.local_search: Solver | None = None
+        """Made by whoever needs it first, which may be before there is a compilation."""
         self.refusal: TooLargeError | None = None
         """Why the formula could not be made. It is the answer if nothing else finds one."""
         self.counters: dict[str, int | float] = defaultdict(
