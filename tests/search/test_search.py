@@ -158,7 +158,7 @@ def test_a_bound_that_narrows_wide_integers_gives_a_new_formula(monkeypatch, see
 
     monkeypatch.setattr("fzn_bee.search.state.compilation.Formula", recorded)
     status, log = searched(
-        model, encoding="eager", without=without, tuning=Tuning(order_values=100)
+        model, encoding="eager", without=without | {"local-search"}, tuning=Tuning(order_values=100)
     )
     assert (status, log.of(Solution)[-1].objective) == (Status.COMPLETE, least)
     assert bool(spans[1:]) != bool(without)
