@@ -131,7 +131,7 @@ def linearise(blueprint: Blueprint, lattices: bool = False) -> Relaxation | None
     choices = Choices(p, rows)
     groups = equations.hard_equations(p) if lattices else []
     ranks = {tag: i for g in groups for i, tag in enumerate(equations.restate(g, rows), 1)}
-    restated = {equation for group in groups for equation in group}
+    restated = {t for group in groups for equation in group for t in equation.templates}
     for template in choices.needed([t for t in p.templates if t not in restated]):
         template.linearise(rows)
         if rows.complete:

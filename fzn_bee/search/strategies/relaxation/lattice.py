@@ -26,7 +26,7 @@ class LatticeSearch(Strategy):
     def _reducing(self) -> float:
         """About how many seconds the reduction takes; 0 if there is nothing to reduce."""
         groups = hard_equations(self.compilation.prepared.problem)
-        sizes = [len({x for t in group for _, x in t.terms}) for group in groups]
+        sizes = [len({x for t in group for x in t.terms}) for group in groups]
         return self.settings.lattice.seconds * sum(min(size, VARIABLES) ** 4 for size in sizes)
 
     def applies(self) -> bool:
