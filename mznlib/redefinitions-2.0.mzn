@@ -1,5 +1,4 @@
 % This file replaces the standard one whole, so it must name all five predicates.
-% The solver refuses the two on floats, as it does every float.
 
 predicate bool_clause_reif(array [int] of var bool: xs, array [int] of var bool: ys, var bool: b);
 predicate array_int_maximum(var int: m, array [int] of var int: xs);

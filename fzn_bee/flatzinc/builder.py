@@ -115,20 +115,27 @@ class Builder:
         try:
             return lowered(model, floats, listing)
         except ContinuousError as error:
+            name = self._float_name(error.variables)
+            subject = f"the float {name}" if name else "an unprinted float (--keep-paths names it)"
             raise BeeError(
-                f"the float {self._float_name(error.variables)} is a continuous decision, which "
-                "no integers determine: use a MIP solver such as `--solver highs`"
+                f"{subject} is a continuous decision, which no integers determine: "
+                "use a MIP solver such as `--solver highs`"
             ) from None
 
     def _float_name(self, candidates: list[int]) -> str:
-        """The name of the first of these floats that the modeller would know, if any."""
+        """The name of the first of these floats that the modeller would know; empty if none."""
+        from fzn_bee.model.naming import element_name
+
         names = {x: variable.name for x, variable in enumerate(self.symbols.floats)}
         for array in self._float_arrays + [output for output in self.outputs if output.floats]:
             for x, name in array.names():
                 if names[x].startswith((_INTRODUCED, f"{array.name}[")):
                     names[x] = name
-        known = (names[x] for x in candidates if not names[x].startswith(_INTRODUCED))
-        return next(known, names[candidates[0]])
+        for x in candidates:
+            made = names[x].startswith(_INTRODUCED)
+            if name := element_name(self.symbols.floats[x].path) if made else names[x]:
+                return name
+        return ""
 
     def _declare(self, item: Declaration) -> None:
         declared, name, annotations, value = item
@@ -142,7 +149,8 @@ class Builder:
         if value is not None:
             held = self.symbols.convert(kind, value)
         elif kind == "f":
-            held = self.symbols.add_float(FloatVariable(name, declared.ranges))
+            path = self.origin(annotations)[2]
+            held = self.symbols.add_float(FloatVariable(name, declared.ranges, path))
         elif declared.variable and declared.length is None:
             domain = BOOLEAN if kind == "b" else declared.domain
             introduced = "var_is_introduced" in annotations

@@ -5,10 +5,10 @@ loses a solution of `=` or `<=`, and each comparison is the exact opposite of it
 """
 
 from fractions import Fraction
-from math import ceil, floor, inf, prod
+from math import ceil, floor, inf, log, prod
 
 from fzn_bee.floats.forms import Form, Forms, decimal_unit, exact_unit, smallest
-from fzn_bee.floats.graph import Comparison, Graph
+from fzn_bee.floats.graph import Comparison, Graph, Node
 from fzn_bee.floats.integers import Integers
 from fzn_bee.floats.numbers import (
     FUNCTIONS,
@@ -50,6 +50,9 @@ def simplified(graph: Graph, comparison: Comparison) -> Comparison:
         elif node.operation == "div" and (sign := _sign(*graph.nodes[node.arguments[1]].bounds)):
             terms = (sign * weight, node.arguments[0]), (sign * constant, node.arguments[1])
             constant = 0
+        elif weight and (exponent := _logarithm(graph, node, divided(-constant, weight))):
+            terms = (((1 if weight > 0 else -1) * exponent[0], node.arguments[1]),)
+            constant = (-1 if weight > 0 else 1) * exponent[1]
         elif function and function.inverse:
             point = divided(-constant, weight)
             least, most = _INVERTED
@@ -61,6 +64,15 @@ def simplified(graph: Graph, comparison: Comparison) -> Comparison:
         else:
             break
     return comparison._replace(terms=terms, constant=constant, relation=relation)
+
+
+def _logarithm(graph: Graph, node: Node, point: Number) -> tuple[float, float] | None:
+    """For a constant to a power too wide to list: the logarithms of that and of the point."""
+    if node.operation != "pow" or point <= 0:
+        return None
+    (base, same), (low, high) = (graph.nodes[each].bounds for each in node.arguments)
+    wide = high - low > JOINT_VALUES or inf in node.bounds
+    return (log(base), log(point)) if wide and 0 < base == same != 1 else None
 
 
 def _sign(low: Number, high: Number) -> int:

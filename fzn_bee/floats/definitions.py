@@ -1,8 +1,8 @@
 """Finds how each float follows from the integers, whatever the order of the constraints.
 
 A float is defined by a function of defined floats, by an equation in which it is the only
-unknown, by equations of which one is proved always to apply, or by a finite domain. What defines
-nothing remains as a comparison. Systems of equations are not solved.
+unknown, by equations of which one is proved always to apply, by a finite domain, or by a system of
+linear equations. What defines nothing remains as a comparison.
 """
 
 from collections import defaultdict, deque
@@ -16,6 +16,7 @@ from fzn_bee.floats.integers import Integers
 from fzn_bee.floats.numbers import FUNCTIONS, Number, divided, intended, is_exact, magnitude
 from fzn_bee.floats.records import ContinuousError, FloatModel, Ranges
 from fzn_bee.floats.statements import Call, Statements, gaps
+from fzn_bee.floats.systems import determined
 from fzn_bee.model.records import Constraint, interval
 
 if TYPE_CHECKING:
@@ -49,8 +50,8 @@ class Definitions:
         for x, variable in given.integers.items():
             self.nodes[x] = self.graph.integer(variable, integers.domain(variable))
         self._plan()
-        while step := next((queue.popleft() for queue in self._steps if queue), None):
-            step()
+        while any(self._steps) or self._eliminate():
+            next(queue for queue in self._steps if queue).popleft()()
         self._refuse_unknowns()
         self._collect()
 
@@ -118,6 +119,22 @@ class Definitions:
     def _solve(self, x: int, equation: Comparison) -> None:
         if x not in self.nodes:
             self._used.add(id(equation))
+            self._define(x, self._solved(x, equation))
+
+    def _eliminate(self) -> bool:
+        """Plan to define the floats that several equations determine together; whether any."""
+        equations = [
+            each
+            for each in self._given.comparisons
+            if each.relation == "eq" and each.control is None
+            if any(x not in self.nodes for _, x in each.terms)
+        ]
+        for x, equation in determined(equations, self.nodes):
+            self._queue(_EQUATION, self._solve_implied, x, equation)
+        return any(self._steps)
+
+    def _solve_implied(self, x: int, equation: Comparison) -> None:
+        if x not in self.nodes:
             self._define(x, self._solved(x, equation))
 
     def _call(self, call: Call) -> None:

@@ -59,6 +59,7 @@ class FloatVariable(NamedTuple):
 
     name: str
     ranges: Ranges = ALL_FLOATS
+    path: str = ""
 
 
 class FloatModel(NamedTuple):

@@ -37,7 +37,7 @@ class Statements:
         self.calls: list[Call] = []
         self.domains: list[tuple[int, Ranges, Constraint]] = []
         self._model = integers
-        for x, (_, ranges) in enumerate(model.variables):
+        for x, (_, ranges, _) in enumerate(model.variables):
             if len(ranges) == 1 and ranges[0][0] == ranges[0][1]:
                 self.constants[x] = intended(ranges[0][0])
             else:

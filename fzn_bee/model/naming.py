@@ -40,8 +40,16 @@ def own_names(model: Model, output_names: Names) -> Names:
         if variable in indices:
             names[variable] = _subscripted(array, indices[variable])
         else:
-            names.setdefault(variable, f"array1d({_name(array)})[{position + 1}]")
+            names.setdefault(variable, _placed(array, position))
     return names
+
+
+def element_name(path: str) -> str:
+    """The name of an array's element, from its path alone; empty if it is no element."""
+    if not (found := _element(path)):
+        return ""
+    indices = _counted(*found)
+    return _subscripted(found[0], indices) if indices else _placed(*found)
 
 
 def loop_values(steps: Sequence[Frame]) -> str:
@@ -85,6 +93,10 @@ def _element(path: str) -> tuple[Frame, int] | None:
 
 def _name(declared: Frame) -> str:
     return declared.what.removeprefix("id|")
+
+
+def _placed(array: Frame, position: int) -> str:
+    return f"array1d({_name(array)})[{position + 1}]"
 
 
 def _innermost(steps: Sequence[Frame]) -> Frame | None:

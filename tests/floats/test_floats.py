@@ -66,6 +66,19 @@ def test_a_literal_is_read_as_it_was_meant(literal, meant):
         (PAIR + "var float: s :: add_to_output = (a + b) / 2;", 13),
         (WIDE + "constraint a / b = 0.37;", 9),
         (
+            PAIR + "var float: x; var float: y;\n"
+            "constraint x + y = a /\\ x - 0.5 * y = b /\\ y >= 2.0 /\\ abs(x) < 4.0;",
+            9,
+        ),
+        (
+            PAIR + "var float: x; var float: y;\n"
+            "constraint x + y = a /\\ x - y = 1.0 /\\ 3 * x + y = b;",
+            3,
+        ),
+        ("var 1..10000000: n; constraint 1000 * pow(1.05, n) <= 2000.0;", 14),
+        ("var 1..10000000: n; constraint pow(0.5, n) >= 0.125;", 3),
+        ("var 1..10000000: n; constraint n = 20 \\/ pow(2.0, n) < 1024.0;", 10),
+        (
             'include "piecewise_linear.mzn";\n'
             + PAIR
             + "constraint piecewise_linear(a, [0.0, 2.0, 5.0], [0.0, 4.0, 5.5]) = b;",
@@ -111,6 +124,7 @@ def test_float_goals_are_ranked(solved):
             "array [3..4] of var 0.0..1.0: mix; constraint mix[3] = a / 9 /\\ mix[4] > mix[3];",
             "mix[4]",
         ),
+        ("var float: x; var float: y; constraint x + y = a /\\ 2 * x + 2 * y = b;", "x"),
         ("var 0.0..9.0: f; constraint (a < 3 -> f = 0.5) /\\ (a > 3 -> f = 1.5);", "f"),
     ],
 )
@@ -118,6 +132,15 @@ def test_a_continuous_decision_is_refused_by_name(solved, model, name):
     error = solved(PAIR + model + "\nsolve satisfy;").stderr
     assert f"the float {name} is a continuous decision" in error and "--solver highs" in error
     assert "line" not in error
+
+
+def test_an_unprinted_array_is_named_by_its_paths(solved):
+    text = (
+        "array [3..4] of var 0.0..9.0: mix; var 0..3: n; constraint sum(mix) <= 2.5 * n;\n"
+        'solve satisfy; output ["\\(n)"];'
+    )
+    assert "an unprinted float (--keep-paths names it) is a continuous" in solved(text).stderr
+    assert "the float mix[3] is a continuous" in solved(text, "--keep-paths").stderr
 
 
 def test_json_floats_are_read_and_printed(command, tmp_path):
