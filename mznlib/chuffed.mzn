@@ -5,6 +5,9 @@ annotation priority_search(
   array [int] of var int: xs, array [int] of ann: searches, ann: select, ann: explore
 );
 
+% Unlike a hint, these Booleans must hold. If they cannot, some that conflict are named.
+annotation assume(array [int] of var bool: bs);
+
 % Choices of variable: by chance, by least upper bound, and by greatest lower bound.
 annotation random_order;
 annotation smallest_largest;

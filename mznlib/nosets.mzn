@@ -189,13 +189,22 @@ predicate array_var_set_element(var int: i, array [int] of var set of int: sets,
 
 % Annotations
 
-% To put in a set's least value first is to try true first.
+% Stands beside a search on sets that is only approximated, so that a fixed search warns of it.
+annotation bee_approximated(string: name);
+
+% `indomain_` first puts a value in the set, and `outdomain_` first leaves it out.
 annotation set_search(array [int] of var set of int: sets, ann: select, ann: choice, ann: explore) =
   let {
-    ann: truth = if choice = indomain_min then indomain_max
-                 elseif choice = indomain_max then indomain_min
-                 else choice endif;
-  } in seq_search([bool_search(bee_members(s, ub(s)), select, truth, explore) | s in sets]);
+    bool: descending = choice = indomain_max \/ choice = outdomain_max;
+    bool: excluding = choice = outdomain_min \/ choice = outdomain_max;
+    bool: exact = (select = input_order \/ length(sets) < 2)
+                  /\ (descending \/ excluding \/ choice = indomain_min \/ choice = indomain);
+  } in seq_search([
+    let { array [int] of var bool: members = bee_members(s, ub(s)) } in
+    bool_search(if descending then reverse(members) else members endif, input_order,
+                if excluding then indomain_min else indomain_max endif, explore)
+    | s in sets
+  ] ++ if exact then [] else [bee_approximated("set_search")] endif);
 
 annotation warm_start(array [int] of var set of int: sets, array [int] of set of int: values) =
   warm_start_array([

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 
 from fzn_bee.flatzinc.symbols import Symbols
-from fzn_bee.flatzinc.syntax import Call, Expression
+from fzn_bee.flatzinc.syntax import Call, Expression, Text
 from fzn_bee.model.errors import InputError
-from fzn_bee.model.records import Branching, Model, Priority, Reconstruction
+from fzn_bee.model.records import Branching, Constraint, Model, Priority, Reconstruction
 from fzn_bee.model.text import excerpt
 
 _Search = tuple[Branching | Priority, ...]
@@ -27,6 +27,7 @@ class SolveAnnotations:
         self._warm_start: list[tuple[int, int]] = []
         self._split: list[int] = []
         self._reconstructions: list[Reconstruction] = []
+        self._assumed: list[Constraint] = []
         self._ignored: list[str] = []
 
     def read(self, annotations: list[Expression]) -> None:
@@ -37,6 +38,7 @@ class SolveAnnotations:
         """The model with all but the goals."""
         flat = tuple(_flattened(self._search))
         return model._replace(
+            constraints=(*model.constraints, *self._assumed),
             search=flat,
             nested_search=() if flat == self._search else self._search,
             warm_start=tuple(self._warm_start),
@@ -80,6 +82,10 @@ class SolveAnnotations:
                 self._reconstructions.append(Reconstruction(self._variables(array), share))
                 for values in start:
                     self._suggest(array, values)
+            case Call("assume", [array]):
+                self._assumed.append(Constraint("bee_assume", (self._symbols.convert("B", array),)))
+            case Call("bee_approximated", [Text(name)]):
+                self._ignored.append(name)
             case Call("bee_split", [array]):
                 self._split += self._variables(array)
             case Call("goal_hierarchy", [list(goals)]):

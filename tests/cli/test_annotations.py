@@ -73,6 +73,34 @@ def test_a_model_may_include_other_solvers_libraries(command, tmp_path):
     assert (done.stdout, done.stderr) == ("d = [4, 1];\n----------\n==========\n", "")
 
 
+def test_chuffeds_assumptions_hold(command, tmp_path):
+    (tmp_path / "m.mzn").write_text(
+        'include "chuffed.mzn"; var 1..4: x; solve :: assume([x > 1, x != 2]) minimize x;'
+    )
+    done = command("minizinc", "--solver", "bee", tmp_path / "m.mzn")
+    assert (done.stdout, done.stderr) == ("x = 3;\n----------\n==========\n", "")
+
+
+@pytest.mark.parametrize(
+    ("choice", "order", "warned"),
+    [
+        ("indomain_min", "11 10 01 00", False),
+        ("indomain_max", "11 01 10 00", False),
+        ("outdomain_min", "00 01 10 11", False),
+        ("outdomain_max", "00 10 01 11", False),
+        ("indomain_median", "11 10 01 00", True),
+    ],
+)
+def test_a_search_on_sets_is_followed_or_warned_of(command, tmp_path, choice, order, warned):
+    (tmp_path / "m.mzn").write_text(
+        'var set of 1..2: s; output ["\\(bool2int(v in fix(s)))" | v in 1..2];\n'
+        f"solve :: set_search([s], input_order, {choice}, complete) satisfy;"
+    )
+    done = command("minizinc", "--solver", "bee", "--search", "fixed", "-a", tmp_path / "m.mzn")
+    assert re.findall("[01]+", done.stdout) == order.split()
+    assert ("does not follow the annotation set_search" in done.stderr) == warned
+
+
 @pytest.mark.parametrize("flags", ["--stop-after 1", "--gap 100%", "--absolute-gap 1e3"])
 def test_an_early_stop_claims_no_optimum(solved, flags):
     done = solved(ruler(), "-s", *flags.split())
