@@ -35,7 +35,7 @@ class Host(Protocol):
         """The greatest cost that is still wanted."""
 
     @property
-    def curious(self) -> bool:
+    def wants_nodes(self) -> bool:
         """Whether it would like to be asked about the next node, even if that can be split."""
 
     def offer(self, point: Integers) -> None:
@@ -171,7 +171,7 @@ class Tree:
         plunge.push(node)
         self.stuck, passed = False, 0
         while plunge.depth and not plunge.full and plunge.nodes < nodes and plunge.work < work:
-            watched = program.circuits or host.curious
+            watched = program.circuits or host.wants_nodes
             values = plunge.search(host.target, STEP, passed if watched else nodes - plunge.nodes)
             passed = 0
             if values is None or plunge.nodes >= nodes:
@@ -184,7 +184,7 @@ class Tree:
             node = plunge.pop()
             if np.abs(values - np.rint(values)).max() <= INTEGRAL:
                 self._settle(node, values, visits)
-            elif not (host.curious and host.refutes(program, node.box, values, 0)):
+            elif not (host.wants_nodes and host.refutes(program, node.box, values, 0)):
                 plunge.push(node)
                 passed = 1
         while plunge.depth:

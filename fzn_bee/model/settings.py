@@ -63,6 +63,8 @@ class Encoding(NamedTuple):
     """Strategies that need no formula first get this share of the time that making it takes."""
     last_resort: float = 8.0
     """And this many times more if it is too large, when it is made only for a first solution."""
+    after_refusal: float = 10.0
+    """With no time limit, they have these seconds more for a first solution if it is refused."""
     clauses_per_second: int = 200_000
     """With more for each second of the time limit, making and loading them takes most of it."""
     shortest_limit: float = 10.0
@@ -76,10 +78,16 @@ class First(NamedTuple):
     """A fixed order that has found nothing by then seldom does."""
     quick_claim: float = 1 / 6
     """The quick engine's weight falls to this within seconds: it is weak in a long search."""
+    quick_seconds: float = 1.0
+    """On the way there, it falls by a factor of e in this long."""
     strong_delay: float = 0.05
     """Most models are solved by the quick engine before the prover need be loaded."""
+    strong_loads: float = 2.0
+    """The prover waits longer by this many times what loading the formula takes."""
     second_delay: float = 1.5
     """A third engine takes memory, and helps only where the others have failed for a while."""
+    second_loads: float = 8.0
+    """It waits longer by this many times what loading the formula takes."""
     second_claim: float = 2 / 3
     """It is the less likely of the two strong engines to find a solution."""
     approach_claim: float = 1.4
@@ -108,6 +116,8 @@ class Descent(NamedTuple):
 class Cores(NamedTuple):
     """Lower bounds from cores."""
 
+    loading_delay: float = 1 / 3
+    """It waits this share of the time that loading the prover takes, which it may not need."""
     quick_conflicts: int = 300
     """Most cores are easy, and go to the quick engine. Past this, to the prover."""
     minimising_conflicts: int = 30
@@ -164,10 +174,22 @@ class Selectors(NamedTuple):
     """A chunk is left out if this share of it does, since holding the others holds it too."""
     sets: int = 3
     """The most sets of decisions. Each adds arms that take rounds to learn."""
-    smallest_part: float = 1 / 12
+    smallest_group: float = 1 / 12
     """A smaller share of the decisions, held alone, would leave nearly the whole problem."""
     novelty: float = 1 / 8
     """A set must differ from each earlier one by this share of it."""
+    notable: float = 0.25
+    """Amounts, or tasks in an order, get arms of their own above this share of the decisions."""
+    items_a_bin: float = 1.5
+    """Values count as bins if there are more than this many decisions for each."""
+    few_terms: int = 3
+    """In a cost of no more terms, the costly ones say nothing of where to look."""
+    deciders: int = 2
+    """A variable stands for the decisions of a constraint of its own that has at most so many."""
+    stretches: int = 4
+    """The most stretches of a tour, or of a schedule's jobs, that are freed at once."""
+    scopes: int = 3
+    """How many of a variable's constraints a walk takes."""
     visits: int = 2000
     """A walk through the constraints stops after this many steps, to stay cheaper than a solve."""
     fan_outs: tuple[int, ...] = (2, 4, 16, 64)
@@ -193,6 +215,8 @@ class Excursions(NamedTuple):
     """Rounds without a gain after which one returns to the best, for at least as many rounds."""
     gains: int = 8
     """It may climb by a few of the last so many gains, which give the scale of the cost."""
+    climbs: tuple[int, ...] = (1, 2, 4)
+    """How many times such a gain it may climb."""
 
 
 class Neighbourhoods(NamedTuple):
@@ -263,6 +287,14 @@ class Recompiling(NamedTuple):
     """Or no more than this many times the quickest, in a model where all are slow."""
     stall: int = 15
     """Budgets grow by their first size with every so many rounds that gain nothing."""
+    boldness: int = 2
+    """After a gain, a round asks for this many times as much, since it has few questions."""
+    drift_after: int = 1
+    """Rounds without a gain, after which it is worth moving among equal solutions."""
+    drift_conflicts: int = 125
+    """The budget for such a move."""
+    compiling: float = 0.02
+    """Seconds added to a round's search when styles are compared, for the part's compilation."""
     near: float = 0.6
     """The share of rounds that start from the current values. The rest can find other ones."""
 
@@ -314,6 +346,12 @@ class Schedules(NamedTuple):
     """How far free tasks may leave the time that they span, as shares of that."""
     first_tasks: int = 20
     """How many are free at first."""
+    first_share: float = 0.5
+    """And at most this share of them."""
+    windows: tuple[int, ...] = (2, 4, 16)
+    """Scattered tasks, or a machine's, come from a window of so many times as many."""
+    few_resources: int = 2
+    """With no more, the tasks of one are much the same as a window of time."""
     conflicts: int = 100
     """A round's budget, which takes about as long as opening its engine and finding a solution."""
     steps: int = 100_000_000
@@ -436,6 +474,8 @@ class Relaxation(NamedTuple):
     """For the oracle to complete or refute a node, where the rows leave something out."""
     oracle_share: float = 0.5
     """The oracle's fruitless questions may take this share of the tree's own time."""
+    refutation_waste: float = 1 / 3
+    """A refutation closes a node, so only this share of its time counts as fruitless."""
     noises: tuple[float, ...] = (0.01, 0.3)
     """How much the order in which the oracle follows the relaxation is shuffled, by turns."""
 

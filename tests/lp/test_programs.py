@@ -17,7 +17,7 @@ from tests.lp.programs import inside, random_part, random_program
 
 
 class Host:
-    curious = False
+    wants_nodes = False
 
     def __init__(self, program, points):
         self.program, self.points, self.target = program, set(map(tuple, points.tolist())), LARGEST

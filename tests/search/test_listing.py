@@ -11,7 +11,7 @@ from fzn_bee.runs.portfolio import solve
 from fzn_bee.search.driver import run
 from fzn_bee.search.events import Caution, Finished, Solution, Statistics, Status
 from fzn_bee.search.listing.finder import Finder
-from fzn_bee.search.strategies.backtracking import Exhaustion
+from fzn_bee.search.strategies.exhaustion import Exhaustion
 from tests.fuzzing.brute_force import UndecidedError, all_solutions
 from tests.fuzzing.kinds.fixed import fixed_case, judge_fixed
 from tests.fuzzing.kinds.listing import judge_backtracking, judge_listing, listing_case

@@ -14,8 +14,8 @@ from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model
 from fzn_bee.model.signatures import SIGNATURES
 from fzn_bee.search.events import Solution
+from fzn_bee.search.strategies.relaxation.branch_and_cut import BranchAndCut
 from fzn_bee.search.strategies.relaxation.mip import PartSearch, WholeSearch
-from fzn_bee.search.strategies.relaxation.proof import BranchAndCut
 from tests.fuzzing.brute_force import all_solutions
 from tests.fuzzing.building.motifs import MOTIFS
 from tests.fuzzing.cases import SMALL, tiny_case
@@ -141,7 +141,7 @@ def test_the_oracle_completes_rows_that_leave_out_a_resource():
     strategy = BranchAndCut(with_a_solution(model_of(domains, [tasks, total], objective=4)))
     for _ in range(100):
         strategy.run(0.05)
-    assert not strategy.shared.model.complete
+    assert not strategy.shared.lp.complete
     assert strategy.incumbent.closed and strategy.incumbent.upper == 3 * 2 + 2 * 4 + 1 * 7
 
 

@@ -105,14 +105,11 @@ class Scheduler:
         strategies = [account.strategy for account in accounts.values()]
         best_rate, recently = max(s.rate for s in strategies), self._settings.recent * elapsed
         improving = any(not s.proves and s.idle < recently and s.rate for s in strategies)
-        return {
-            key: each.virtual_time
-            + (
-                each.last_step
-                and each.last_step / self._weight(each.strategy, best_rate, improving)
-            )
-            for key, each in accounts.items()
-        }
+        due = {key: each.virtual_time for key, each in accounts.items()}
+        for key, each in accounts.items():
+            if each.last_step:  # a strategy has no claim until it has started
+                due[key] += each.last_step / self._weight(each.strategy, best_rate, improving)
+        return due
 
     def _weight(self, strategy: Strategy, best_rate: float, improving: bool) -> float:
         context = self._context
@@ -121,7 +118,7 @@ class Scheduler:
         weight = strategy.weight(best_rate)
         if context.options.workers > 1 and strategy.proves == (context.rank % 2 == 1):
             weight *= self._settings.speciality
-        if strategy.waits and strategy.idle > 0 and improving:
+        if strategy.useful_late and strategy.idle > 0 and improving:
             weight *= self._settings.early_proof
         return weight
 

@@ -2,10 +2,17 @@
 
 from enum import Enum, Flag, auto
 
+from fzn_bee.search.state.clock import SHORTEST
 from fzn_bee.search.state.compilation import Compilation
 
 URGENT = 1e6
 """The claim of a strategy whose few steps should come before anything else."""
+
+AT_ONCE = -float("inf")
+"""The delay of a strategy that goes before all others."""
+
+LARGEST_WEIGHT = 1 << 60
+"""Gains and coefficients count as at most this, since a wide integer may overflow a float."""
 
 
 class Needs(Enum):
@@ -45,7 +52,7 @@ class Strategy:
     proves = False
     """Whether it can raise the bound, as well as find solutions."""
 
-    waits = False
+    useful_late = False
     """Whether it has little to offer until the solutions are nearly optimal."""
 
     searches = True
@@ -64,7 +71,7 @@ class Strategy:
         self._gain = self._time = 0.0
 
     def applies(self) -> bool:
-        """Whether it suits the model. If not, it is asked again at the next stage."""
+        """Whether it suits the model. Asked again if the stage or a compilation changes."""
         return True
 
     def delay(self) -> float:
@@ -94,12 +101,12 @@ class Strategy:
         incumbent, start = self.incumbent, self.clock.now
         had_solution, upper = incumbent.best is not None, incumbent.upper
         self.step(seconds)
-        took = self.clock.now - start + 1e-4
+        took = self.clock.now - start + SHORTEST
         self.spent += took
         if had_solution:
             half_life = self._patience + self.settings.scheduling.memory * self.spent
             memory = 0.5 ** (took / half_life)
-            self._gain = memory * self._gain + min(upper - incumbent.upper, 1 << 60)
+            self._gain = memory * self._gain + min(upper - incumbent.upper, LARGEST_WEIGHT)
             self._time = memory * self._time + took
         if incumbent.upper < upper:
             self._improved_at = self.spent

@@ -52,8 +52,8 @@ class Centre:
         if not self._moves_left and not self.away and self.failures >= self._leave_at:
             self._leave_at = self.failures + self._settings.patience
             self._moves_left = self._settings.moves
-            climb = self._random.choice(self._gains or [1]) * self._random.choice((1, 2, 4))
-            self._allowed = self._home_cost + climb
+            gain = self._random.choice(self._gains or [1])
+            self._allowed = self._home_cost + gain * self._random.choice(self._settings.climbs)
         if not self._moves_left:
             return None
         self._moves_left -= 1

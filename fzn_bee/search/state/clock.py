@@ -19,10 +19,17 @@ CLAUSE = 2e-6
 LOADING = 5e-7
 """Seconds for loading a clause into an engine."""
 
+SHORTEST = 1e-4
+"""Seconds that any piece of work counts as taking, so that a rate can be divided by them."""
+
+PREPARING = 5e-4
+PREPARING_A_CONSTRAINT = 3e-5
+"""Seconds for simplifying a model: at the least, and for each constraint."""
+
 
 def preparing_seconds(model: Model) -> float:
     """About how long simplifying a model takes."""
-    return STEP * (500 + 30 * len(model.constraints))
+    return PREPARING + PREPARING_A_CONSTRAINT * len(model.constraints)
 
 
 class Clock:

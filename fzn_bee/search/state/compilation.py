@@ -43,7 +43,7 @@ class Compilation:
         self.original_variables = 0
         """The formula's variables when it was made, before the search added any."""
         self.near_miss: Sequence[int] | None = None
-        """Values that satisfy the formula, but whose cost is above the ceiling."""
+        """Values that satisfy the formula, but cost more than the ceiling: see `offer`."""
 
     @property
     def prepared(self) -> Prepared:
@@ -55,8 +55,8 @@ class Compilation:
         """A simplified problem that the caller may change. It is made again if that is needed."""
         if self.encoded:
             return self._prepare_again()
-        if self.request.model.objective is not None:  # else the search ends at its first solution
-            self.structure.detach()
+        if self.request.model.objective is not None:
+            self.structure.detach()  # neighbourhoods read it later, so it must outlive the change
         taken, self._prepared = self.prepared, None
         return taken
 
@@ -135,11 +135,18 @@ class Compilation:
         return Budget(min(settings.first_conflicts, afforded))
 
     def offer(self, values: Sequence[int], strategy: str) -> None:
-        """Offer an oracle's solution that was found under no bound on the cost."""
+        """Offer an oracle's solution that was found under no bound on the cost.
+
+        The formula leaves the ceiling out, as its sum may be large. So this may be a near miss.
+        """
         if self.context.incumbent.cost(values) > self.ceiling:
             self.near_miss = values
         else:
             self.context.incumbent.offer(values, strategy)
+
+    def ceiling_if_missed(self) -> list[int]:
+        """Assumptions for a first solution: the ceiling, but only once it has been missed."""
+        return [] if self.near_miss is None else self.objective.at_most(self.ceiling)
 
     def for_context(self, context: Context) -> "Compilation":
         """The same formula for another search, with oracles of its own."""
@@ -150,7 +157,7 @@ class Compilation:
 
     @cached_property
     def independent_decisions(self) -> list[Decision]:
-        """The decisions, less the stretches whose best values propagate from those before them."""
+        """The decisions, less the chunks that propagation fixes from earlier ones, in the best."""
         decisions, best = self.structure.decisions, self.context.incumbent.best
         assert best is not None
         settings = self.context.settings.selectors

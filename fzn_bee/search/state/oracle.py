@@ -1,4 +1,4 @@
-"""Questions about a formula, and their answers. The strategies reach engines only here."""
+"""Questions about a formula, and their answers."""
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.model.options import Options
 from fzn_bee.sat.engines import Cadical, Engine, Incremental, open_engine, quick_engine
-from fzn_bee.search.state.clock import CONFLICT
+from fzn_bee.search.state.clock import CONFLICT, SHORTEST
 from fzn_bee.search.state.context import Context
 
 Kind = Literal["quick", "stable", "alternating"]
@@ -22,6 +22,11 @@ COUNTERS = {
     "propagations": "propagations",
 }
 """The statistic for each of an engine's counts."""
+
+QUESTION_STEPS = 100
+"""What a question costs before any search, in the clock's steps."""
+VARIABLES_RESET, VARIABLES_READ = 50, 10
+"""In one step: how many variables an engine makes ready for a question, or hands back."""
 
 
 class Answer(NamedTuple):
@@ -113,14 +118,14 @@ class Oracle:
         clock.charge(
             seconds=CONFLICT * used,
             propagations=after[1] - before[1],
-            steps=100 + len(assumptions) + formula.variable_count // 50,
+            steps=QUESTION_STEPS + len(assumptions) + formula.variable_count // VARIABLES_RESET,
         )
         self._count(engine, clock.now - start)
         if not status:
             return Answer(status, used, core=() if status is None else engine.core())
         literals = engine.model()
         self.latest = Answer(True, used, formula.decode(literals), literals)
-        clock.charge(steps=len(self.latest.values) + len(literals) // 10)
+        clock.charge(steps=len(self.latest.values) + len(literals) // VARIABLES_READ)
         return self.latest
 
     def _count(self, engine: Incremental, seconds: float) -> None:
@@ -142,17 +147,17 @@ class Oracle:
         """Add a clause to this oracle alone, for good."""
         self._current().add(clause)
 
-    def selector(self, literals: Iterable[int]) -> int:
+    def activation(self, literals: Iterable[int]) -> int:
         """A new literal that implies these. One assumption for many keeps learnt clauses short."""
-        selector = self._formula.encoder.new()
+        activation = self._formula.encoder.new()
         engine = self._current()
         for literal in literals:
-            engine.add((-selector, literal))
-        return selector
+            engine.add((-activation, literal))
+        return activation
 
-    def release(self, selector: int) -> None:
-        """Let the engine forget a selector's clauses."""
-        self.add((-selector,))
+    def release(self, activation: int) -> None:
+        """Let the engine forget an activation literal's clauses."""
+        self.add((-activation,))
 
     def bound_cost(self, cost: int) -> list[int]:
         """Bound the cost for good. Returns what must still be assumed to make the bound exact."""
@@ -189,5 +194,5 @@ class Budget:
 
     def adjust(self, took: float, wanted: float) -> None:
         """After a call that used the whole budget."""
-        factor = min(self.FASTEST_GROWTH, wanted / max(took, 1e-4))
+        factor = min(self.FASTEST_GROWTH, wanted / max(took, SHORTEST))
         self.steps = max(self.FEWEST, int(self.steps * factor))

@@ -21,10 +21,11 @@ class Cores(Strategy):
     """Keeps the cost as `bound` plus the weights of whichever literals in `weights` are true."""
 
     name = "cores"
-    proves = waits = True
+    proves = useful_late = True
 
     def delay(self) -> float:
-        return 0.0 if self.compilation.prover.used else self.compilation.loading_seconds / 3
+        loading = 0.0 if self.compilation.prover.used else self.compilation.loading_seconds
+        return self.settings.cores.loading_delay * loading
 
     def start(self) -> None:
         compilation, goal = self.compilation, self.compilation.objective.goal
@@ -34,7 +35,7 @@ class Cores(Strategy):
         self._terms: dict[int, list[tuple[Int, int]]] = {}
         """For a literal not yet in any core, the terms of which it is the next step up."""
         self._counters: dict[int, list[Iterator[tuple[int, int]]]] = {}
-        """And the counters of which it is the next output."""
+        """For such a literal, the counters of which it is the next output."""
         self._unrelaxed: list[tuple[list[int], int]] = []
         for coefficient, x in goal.parts:
             term = x.view(coefficient, 0)
@@ -189,7 +190,7 @@ class Cores(Strategy):
         self.incumbent.raise_bound(self.bound)
 
     def _exhaust(self, term: Int, least: int) -> int:
-        """Raise a term's proved least value by doubling steps, while that is easy."""
+        """Raise a term's least value, and `bound` with it, by doubling steps while that is easy."""
         stride = abs(term.scale)
         while least < term.hi and self.bound < self.incumbent.upper:
             value = _next_value(term, min(least + stride, term.hi))

@@ -13,7 +13,7 @@ class Descent(Strategy):
     """Asks the prover."""
 
     name = "descent"
-    proves = waits = True
+    proves = useful_late = True
 
     def delay(self) -> float:
         loading = 0.0 if self.compilation.prover.used else self.compilation.loading_seconds

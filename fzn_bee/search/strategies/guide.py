@@ -11,6 +11,7 @@ from fzn_bee.core.literals import TRUE
 from fzn_bee.model.records import Branching
 
 DOWNWARD = ("indomain_max", "indomain_reverse_split", "outdomain_min")
+NARROWEST_FIRST = ("first_fail", "most_constrained", "dom_w_deg")
 CENTRAL = ("indomain_median", "indomain_middle")
 
 
@@ -50,7 +51,7 @@ def cheap_literals(formula: Formula) -> list[int]:
 def in_order(p: Problem, branching: Branching) -> list[int]:
     """The variables as the annotation would rank them now."""
     keys: dict[str, Callable[[Int], int]] = {
-        **dict.fromkeys(("first_fail", "most_constrained", "dom_w_deg"), lambda x: x.size),
+        **dict.fromkeys(NARROWEST_FIRST, lambda x: x.size),
         "smallest": lambda x: x.lo,
         "largest": lambda x: -x.hi,
     }
@@ -81,7 +82,8 @@ def lowering(formula: Formula, x: Int) -> list[tuple[int, int]]:
     formula.encoder.flush()
     if coded.digits is not None and not coded.complete:
         return [(x.lo, -sign * digit) for digit in reversed(coded.digits)]
-    if len(coded.order) < len(coded.direct) + 1 == x.root.width - 1:
+    mostly_direct = len(coded.order) < len(coded.direct) + 1 == x.root.width - 1
+    if mostly_direct:
         return [(value, formula.encoder.eq(x, value)) for value in x.values()]
     order = sorted(coded.order.items(), reverse=sign < 0)
     return [(x.scale * (v - (sign > 0)) + x.offset, -sign * literal) for v, literal in order]

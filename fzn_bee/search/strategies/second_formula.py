@@ -5,7 +5,7 @@ and one best solution, and the scheduler gives the time to whichever gains. With
 the last one makes its second formula at once, and drops its first.
 """
 
-from fzn_bee.search.scheduling.strategy import URGENT, Needs, Stage, Strategy
+from fzn_bee.search.scheduling.strategy import AT_ONCE, URGENT, Needs, Stage, Strategy
 from fzn_bee.search.state.clock import CLAUSE, LOADING, preparing_seconds
 from fzn_bee.search.state.compilation import Compilation, compile_request
 
@@ -13,26 +13,26 @@ from fzn_bee.search.state.compilation import Compilation, compile_request
 class SecondFormula(Strategy):
     """Sleeps until it is worth its cost, and has one step."""
 
-    name = "encoding"
+    name = "encoding"  # its statistics join those of the first formula
     needs, stage, searches = Needs.MODEL, Stage.BOTH, False
 
     def __init__(self, compilation: Compilation) -> None:
         super().__init__(compilation)
-        self._standing, self._since = self.incumbent.upper, 0.0
+        self._last_upper, self._since = self.incumbent.upper, 0.0
         self._replacing = 0 < self.context.rank == self.context.options.workers - 1
 
     def delay(self) -> float:
-        return -float("inf")
+        return AT_ONCE
 
     def ready(self) -> bool:
         rival, settings, now = self.compilation.rival, self.settings.rival, self.clock.now
-        if self._standing != self.incumbent.upper:
-            self._standing, self._since = self.incumbent.upper, now
+        if self._last_upper != self.incumbent.upper:
+            self._last_upper, self._since = self.incumbent.upper, now
         if rival is None or rival.estimate > self.context.options.tuning.comfortable_clauses:
             return False
-        cost = preparing_seconds(self.context.model) + (CLAUSE + 2 * LOADING) * rival.estimate
+        making = preparing_seconds(self.context.model) + (CLAUSE + 2 * LOADING) * rival.estimate
         stalled = now - self._since >= settings.stalled * now
-        return self._replacing or (stalled and now >= settings.wait * cost)
+        return self._replacing or (stalled and now >= settings.wait * making)
 
     def step(self, seconds: float) -> None:
         first, compilations = self.compilation, self.context.compilations

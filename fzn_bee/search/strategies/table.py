@@ -2,11 +2,11 @@
 
 from fzn_bee.model.options import Options
 from fzn_bee.search.scheduling.strategy import Strategy
-from fzn_bee.search.strategies.backtracking import Exhaustion
-from fzn_bee.search.strategies.bisection import Bisection
 from fzn_bee.search.strategies.cores import Cores
 from fzn_bee.search.strategies.descent import Descent
 from fzn_bee.search.strategies.encoding import Encoding
+from fzn_bee.search.strategies.engine_descent import EngineDescent
+from fzn_bee.search.strategies.exhaustion import Exhaustion
 from fzn_bee.search.strategies.first.approach import Approach
 from fzn_bee.search.strategies.first.construction import Construction
 from fzn_bee.search.strategies.first.dive import Dive
@@ -17,9 +17,9 @@ from fzn_bee.search.strategies.lns.neighbourhoods import Neighbourhoods
 from fzn_bee.search.strategies.lns.recompiling import Recompiling
 from fzn_bee.search.strategies.lns.schedules import Schedules
 from fzn_bee.search.strategies.local_search import LocalSearch
+from fzn_bee.search.strategies.relaxation.branch_and_cut import BranchAndCut
 from fzn_bee.search.strategies.relaxation.lattice import LatticeSearch
 from fzn_bee.search.strategies.relaxation.mip import PartSearch, WholeSearch
-from fzn_bee.search.strategies.relaxation.proof import BranchAndCut
 from fzn_bee.search.strategies.second_formula import SecondFormula
 from fzn_bee.search.strategies.shrinking import Shrinking
 
@@ -53,7 +53,7 @@ OTHER_ENGINES: tuple[type[Strategy], ...] = (
     Dive,
     Shrinking,
     Encoding,
-    Bisection,
+    EngineDescent,
     Recompiling,
 )
 """With `--engine`, that engine alone searches the whole formula."""

@@ -48,7 +48,7 @@ def test_time_follows_the_gains_and_goes_to_proofs_when_they_end():
                 self.incumbent.offer([self.incumbent.upper - 1], self.name)
 
     class Prover(Gainer):
-        name, proves, waits = "prover", True, True
+        name, proves, useful_late = "prover", True, True
 
         def step(self, seconds):
             self.clock.charge(seconds=0.1)

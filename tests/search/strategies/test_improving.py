@@ -8,9 +8,9 @@ import pytest
 from fzn_bee.model.records import Reconstruction
 from fzn_bee.model.settings import Excursions, Settings
 from fzn_bee.search.events import Solution
-from fzn_bee.search.strategies.bisection import Bisection
 from fzn_bee.search.strategies.cores import Cores
 from fzn_bee.search.strategies.descent import Descent
+from fzn_bee.search.strategies.engine_descent import EngineDescent
 from fzn_bee.search.strategies.lns.decisions import decision_sets
 from fzn_bee.search.strategies.lns.neighbourhoods import Neighbourhoods
 from fzn_bee.search.strategies.lns.recompiling import Recompiling
@@ -23,7 +23,7 @@ RESTLESS = Settings(excursions=Excursions(after=1, patience=2))
 
 
 @pytest.mark.parametrize("settings", [Settings(), RESTLESS])
-@pytest.mark.parametrize("kind", [Descent, Cores, Bisection, Neighbourhoods, Recompiling])
+@pytest.mark.parametrize("kind", [Descent, Cores, EngineDescent, Neighbourhoods, Recompiling])
 def test_each_strategy_reaches_the_optimum_alone(kind, settings):
     model = assignment(6)
     weights = model.constraints[1].args[0][:6]

@@ -23,7 +23,7 @@ class _Unreported(Incumbent):
 class Approach(Strategy):
     """Sleeps until there is a near miss."""
 
-    name = Neighbourhoods.name
+    name = Neighbourhoods.name  # for `--without` and the statistics
     stage = Stage.FIRST
 
     def ready(self) -> bool:

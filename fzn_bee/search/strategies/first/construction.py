@@ -13,9 +13,7 @@ from fzn_bee.encoding.theory import fits
 from fzn_bee.model.program import IN_ORDER, LARGEST_FIRST, NARROWEST, SMALLEST, Decisions
 from fzn_bee.search.scheduling.strategy import URGENT, Stage, Strategy
 from fzn_bee.search.state.mixed_oracle import MixedOracle
-from fzn_bee.search.strategies.guide import DOWNWARD
-
-NARROWEST_FIRST = ("first_fail", "most_constrained", "dom_w_deg")
+from fzn_bee.search.strategies.guide import DOWNWARD, NARROWEST_FIRST
 
 
 class Construction(Strategy):
@@ -46,8 +44,7 @@ class Construction(Strategy):
         self._tries += 1
         oracle = MixedOracle(self.context, compilation.formula, "quick")
         self._plan(oracle, self._rules[place], careful=failures > 0)
-        missed = compilation.near_miss is not None
-        bound = compilation.objective.at_most(compilation.ceiling) if missed else []
+        bound = compilation.ceiling_if_missed()
         answer = oracle.ask(bound, self.settings.construction.conflicts * 10**failures)
         oracle.engine.close()
         if answer.found:

@@ -32,10 +32,8 @@ class _FirstSearch(Strategy):
         self._ask(seconds)
 
     def _ask(self, seconds: float) -> Answer:
-        """The cost's ceiling is assumed only once it has been missed, as its sum may be large."""
         compilation = self.compilation
-        missed = compilation.near_miss is not None
-        bound = compilation.objective.at_most(compilation.ceiling) if missed else []
+        bound = compilation.ceiling_if_missed()
         self._oracle.load()
         before = self.clock.now
         answer = self._oracle.ask(bound, self._budget.steps)
@@ -82,7 +80,8 @@ class QuickSearch(_FirstSearch):
             self._ask(seconds)
 
     def claim(self) -> float:
-        return max(self.settings.first.quick_claim, exp(-self.spent))
+        settings = self.settings.first
+        return max(settings.quick_claim, exp(-self.spent / settings.quick_seconds))
 
 
 class StrongSearch(_FirstSearch):
@@ -92,20 +91,22 @@ class StrongSearch(_FirstSearch):
         return self.compilation.prover
 
     def delay(self) -> float:
-        return self.settings.first.strong_delay + 2 * self.compilation.loading_seconds
+        settings = self.settings.first
+        return settings.strong_delay + settings.strong_loads * self.compilation.loading_seconds
 
     def claim(self) -> float:
         return 1.0
 
 
 class SecondSearch(_FirstSearch):
-    """Uses an oracle of the kind that the prover is not."""
+    """Uses an alternating oracle if the prover is stable, and the reverse."""
 
     def _open(self) -> Oracle:
         return self.compilation.oracle("stable" if self.context.rank % 2 else "alternating")
 
     def delay(self) -> float:
-        return self.settings.first.second_delay + 8 * self.compilation.loading_seconds
+        settings = self.settings.first
+        return settings.second_delay + settings.second_loads * self.compilation.loading_seconds
 
     def claim(self) -> float:
         return self.settings.first.second_claim

@@ -4,21 +4,21 @@ With its values fixed the formula is small, so this works where the whole one is
 before every other strategy. If the values have no completion they remain a hint, as phases.
 """
 
-from fzn_bee.search.scheduling.strategy import Needs, Stage, Strategy
+from fzn_bee.search.scheduling.strategy import AT_ONCE, Needs, Stage, Strategy
 from fzn_bee.search.strategies.first.completion import open_search, remainder
 
 
 class WarmStart(Strategy):
     """A completion that outlasts its first budget goes on beside the other strategies."""
 
-    name = "annotation"
+    name = "annotation"  # a warm start is one, for `--without` and the statistics
     needs, stage = Needs.MODEL, Stage.FIRST
 
     def applies(self) -> bool:
         return bool(self.context.model.warm_start)
 
     def delay(self) -> float:
-        return -float("inf")
+        return AT_ONCE
 
     def start(self) -> None:
         # Of two values for one variable, the first counts.

@@ -10,6 +10,7 @@ from random import Random
 from typing import TypeVar
 
 from fzn_bee.model.settings import Bandit
+from fzn_bee.search.scheduling.strategy import LARGEST_WEIGHT
 
 
 class Size:
@@ -43,7 +44,7 @@ class Arm:
         """Note a round. The square root keeps one lucky gain from drowning all others."""
         memory = self.settings.memory
         self.rounds += 1
-        self._reward = memory * self._reward + min(gain, 1 << 60) ** 0.5
+        self._reward = memory * self._reward + min(gain, LARGEST_WEIGHT) ** 0.5
         self._effort = memory * self._effort + effort + 1e-5
         self._count = memory * self._count + 1
 
@@ -53,8 +54,8 @@ class Arm:
         return self._reward / self._effort
 
     @property
-    def cost(self) -> float:
-        """Recent seconds for each round."""
+    def seconds_per_round(self) -> float:
+        """How long its recent rounds took."""
         return self._effort / self._count
 
 
@@ -86,7 +87,8 @@ def pick(arms: Sequence[A], random: Random) -> A:
     if untried := [arm for arm in arms if not arm.rounds]:
         return random.choice(untried)
     total, even = sum(arm.rate for arm in arms) or 1.0, arms[0].settings.exploration / len(arms)
-    return random.choices(arms, [(arm.rate / total + even) / arm.cost for arm in arms])[0]
+    weights = [(arm.rate / total + even) / arm.seconds_per_round for arm in arms]
+    return random.choices(arms, weights)[0]
 
 
 def claim_of(arms: Sequence[SizedArm], spent: float) -> float:

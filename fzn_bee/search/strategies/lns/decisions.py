@@ -10,7 +10,7 @@ from fzn_bee.search.strategies.lns.selectors import DecisionSet
 
 
 def decision_sets(compilation: Compilation) -> list[DecisionSet]:
-    """All the decisions, then some parts of them alone, then the modeller's own neighbourhoods."""
+    """All the decisions, then some groups of them alone, then the modeller's own neighbourhoods."""
     context, structure = compilation.context, compilation.structure
     settings, whole = context.settings.selectors, structure.decisions
     if not whole:
@@ -19,13 +19,13 @@ def decision_sets(compilation: Compilation) -> list[DecisionSet]:
         sets = [DecisionSet(compilation, compilation.independent_decisions)]
     else:
         sets = [DecisionSet(compilation, whole)]
-    fewest = max(2 * FEWEST_DECISIONS, settings.smallest_part * len(whole))
-    for part in structure.parts.values():
-        tags = {decision.tag for decision in part}
+    fewest = max(2 * FEWEST_DECISIONS, settings.smallest_group * len(whole))
+    for group in structure.parts.values():
+        tags = {decision.tag for decision in group}
         novel = all(len(tags ^ old.position.keys()) > settings.novelty * len(old) for old in sets)
-        if novel and len(part) >= fewest and len(sets) < settings.sets:
-            sets.append(DecisionSet(compilation, part))
+        if novel and len(group) >= fewest and len(sets) < settings.sets:
+            sets.append(DecisionSet(compilation, group))
     if "annotation" not in context.options.without:
         hints = structure.reconstructions
-        sets += [DecisionSet(compilation, part, share) for part, share in hints if part]
+        sets += [DecisionSet(compilation, group, share) for group, share in hints if group]
     return sets

@@ -11,6 +11,7 @@ from typing import Literal
 from fzn_bee.core.literals import TRUE
 from fzn_bee.model.settings import Bandit
 from fzn_bee.search.scheduling.strategy import Strategy
+from fzn_bee.search.state.clock import SHORTEST
 from fzn_bee.search.state.oracle import Answer
 from fzn_bee.search.strategies.lns.bandit import Size, SizedArm, claim_of, pick
 from fzn_bee.search.strategies.lns.decisions import decision_sets
@@ -25,7 +26,7 @@ Kept = dict[int, int]
 """Literals to assume, each with the position of a decision that it holds."""
 
 
-class Neighbourhood(SizedArm):
+class AssumptionArm(SizedArm):
     """How to choose the free decisions, and what the others keep."""
 
     def __init__(
@@ -48,7 +49,7 @@ class Neighbourhoods(Strategy):
         self._settings = settings = self.settings.neighbourhoods
         compilation, self._centre = self.compilation, self.context.centre
         self._formula, self._oracle = compilation.formula, compilation.quick
-        self._arms: list[Neighbourhood] = []
+        self._arms: list[AssumptionArm] = []
         if sets := decision_sets(compilation):
             self._find_orderings(sets[0])
             self._add_arms(sets)
@@ -78,13 +79,13 @@ class Neighbourhoods(Strategy):
     def _add_arms(self, sets: list[DecisionSet]) -> None:
         whole, bandit = sets[0], self.settings.bandit
         families: list[tuple[DecisionSet, Keeps]] = [(each, "value") for each in sets]
-        if 4 * len(self._ordered) > len(whole):
+        if len(self._ordered) > self.settings.selectors.notable * len(whole):
             families.append((whole, "order"))
         if whole.has_amounts:
             families.append((whole, "near"))
         for each, keeps in families:
             size = Size(bandit, each.share or self._settings.first_share)
-            self._arms += [Neighbourhood(bandit, size, each, s, keeps) for s in each.selectors]
+            self._arms += [AssumptionArm(bandit, size, each, s, keeps) for s in each.selectors]
 
     def step(self, seconds: float) -> None:
         clock, centre = self.clock, self._centre
@@ -116,38 +117,39 @@ class Neighbourhoods(Strategy):
             if answer is not None and answer.values is values:
                 self._literals = answer.literals
                 return
-        selector = self._oracle.selector(self._formula.phases(values))
-        answer = self._oracle.ask([selector], self._settings.catch_up_conflicts)
+        activation = self._oracle.activation(self._formula.phases(values))
+        answer = self._oracle.ask([activation], self._settings.catch_up_conflicts)
         self._literals = answer.literals or self._literals
-        self._oracle.release(selector)
+        self._oracle.release(activation)
 
-    def _round(self, arm: Neighbourhood, style: Style) -> None:
+    def _round(self, arm: AssumptionArm, style: Style) -> None:
         settings, centre, random = self._settings, self._centre, self.random
         free = arm.decisions.select(arm.selector, arm.share, self._values)
         kept, cost = self._kept(arm, free), centre.cost
         conflicts = int(self._conflicts * (1 + centre.failures / settings.stall))
         releasing = random.random() < settings.releasing
-        selector = self._oracle.selector(self._released(kept, free) if releasing else kept)
+        activation = self._oracle.activation(self._released(kept, free) if releasing else kept)
         self._steering.apply(style, self._literals[: self.compilation.original_variables])
         before = self.clock.now
-        answer = self._improve(arm, selector, conflicts)
+        answer = self._improve(arm, activation, conflicts)
         if answer.timed_out:
             self._adjust_budget(conflicts, self.clock.now - before)
         if not answer.found and not releasing:
             arm.resize(grow=answer.refuted)
         while answer.found and not self.incumbent.closed:
-            answer = self._improve(arm, selector, conflicts)
+            answer = self._improve(arm, activation, conflicts)
         stalled = centre.cost == cost and centre.failures > settings.drift_after
         if stalled and random.random() < settings.drifting:
-            self._change(selector, arm, free, centre.cost, conflicts // 2)
-        self._oracle.release(selector)
+            self._change(activation, arm, free, centre.cost, conflicts // 2)
+        self._oracle.release(activation)
 
     def _adjust_budget(self, conflicts: int, took: float) -> None:
-        affordable, memory = self._seconds * conflicts / (took + 1e-4), self._settings.pace_memory
+        affordable = self._seconds * conflicts / (took + SHORTEST)
+        memory = self._settings.pace_memory
         self._conflicts = memory * self._conflicts + (1 - memory) * affordable
         self._conflicts = max(self._settings.fewest_conflicts, self._conflicts)
 
-    def _kept(self, arm: Neighbourhood, free: set[int]) -> Kept:
+    def _kept(self, arm: AssumptionArm, free: set[int]) -> Kept:
         kept: Kept = {}
         skipped = free | self._ordered if arm.keeps == "order" else free
         loose = arm.decisions.amounts if arm.keeps == "near" else ()
@@ -160,7 +162,7 @@ class Neighbourhoods(Strategy):
             literals = self._formula.padded(list(self._literals))
             for literal, ends in self._orderings:
                 if literals[abs(literal) - 1] == literal and free.isdisjoint(ends):
-                    kept[literal] = ends[literal % len(ends)]
+                    kept[literal] = ends[literal % len(ends)]  # blame either task
         self.clock.charge(steps=len(kept))
         return kept
 
@@ -191,11 +193,11 @@ class Neighbourhoods(Strategy):
             kept = {literal: i for literal, i in kept.items() if i not in free}
         return kept
 
-    def _improve(self, arm: Neighbourhood, selector: int, conflicts: int) -> Answer:
+    def _improve(self, arm: AssumptionArm, activation: int, conflicts: int) -> Answer:
         cost = self._centre.cost
         target = arm.stride.target(cost, self.incumbent.lower)
         bound = self.compilation.at_most(target)
-        answer = self._move([selector, *bound], conflicts)
+        answer = self._move([activation, *bound], conflicts)
         if answer.refuted and set(answer.core) <= set(bound):
             self.incumbent.raise_bound(target + 1)
         if answer.found:
@@ -204,20 +206,20 @@ class Neighbourhoods(Strategy):
             arm.stride.shorten(self._settings.retreat)
         return answer
 
-    def _perturb(self, arm: Neighbourhood, cost: int) -> None:
+    def _perturb(self, arm: AssumptionArm, cost: int) -> None:
         """Move to another solution in a neighbourhood, even a worse one up to this cost."""
         free = arm.decisions.select(arm.selector, arm.share, self._values)
-        selector = self._oracle.selector(self._kept(arm, free))
-        self._change(selector, arm, free, cost, int(self._conflicts))
-        self._oracle.release(selector)
+        activation = self._oracle.activation(self._kept(arm, free))
+        self._change(activation, arm, free, cost, int(self._conflicts))
+        self._oracle.release(activation)
 
     def _change(
-        self, selector: int, arm: Neighbourhood, free: set[int], cost: int, conflicts: int
+        self, activation: int, arm: AssumptionArm, free: set[int], cost: int, conflicts: int
     ) -> None:
         """Move to a solution of at most this cost in which one free decision differs."""
         variable = arm.decisions.variables[self.random.choice(sorted(free))]
         change = -self.random.choice(self._holding(variable) or [TRUE])
-        self._move([selector, *self.compilation.at_most(cost), change], conflicts)
+        self._move([activation, *self.compilation.at_most(cost), change], conflicts)
 
     def _move(self, assumptions: list[int], conflicts: int) -> Answer:
         """Move the centre to a solution under these assumptions, if one is found."""

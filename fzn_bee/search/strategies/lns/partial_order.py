@@ -44,10 +44,9 @@ class PartialOrder:
                 if demand and start < end:
                     placed.append(Placed(start, end, demand, task))
                 for side, _ in (task.duration, task.demand):
-                    if side > 1:
+                    if not _constant(side):
                         value = self._value((side, 0))
-                        words = self._modes.setdefault(task.start[0], [])
-                        words += (0, value, side, ALWAYS, side, -value, 0, ALWAYS)
+                        self._modes.setdefault(task.start[0], []).extend(_fixing(side, value))
             self.placed.append(sorted(placed))
 
     def _value(self, view: View) -> int:
@@ -65,7 +64,7 @@ class PartialOrder:
         times = [t for row in self.placed for p in row if p.task.start[0] in free for t in p[:2]]
         first, last = min(times, default=-UNKNOWN), max(times, default=UNKNOWN)
         reach = int(margin * (last - first))
-        words = [word for side, own in self._modes.items() if side not in free for word in own]
+        added = [n for side, own in self._modes.items() if side not in free for n in own]
         program = copy(self._program)
         program.records = [each for each in program.records if not isinstance(each, Resource)]
         for resource, placed in zip(self._resources, self.placed, strict=True):
@@ -73,8 +72,8 @@ class PartialOrder:
             moving = [task for task in resource.tasks if task.start[0] in free]
             links = _links(kept)
             for giver, taker in links:
-                _precede(words, kept[giver].task, kept[taker].task, ALWAYS)
-            if resource.capacity[0] > 1:  # it may fall, and then the order alone is not enough
+                added += _precedence(kept[giver].task, kept[taker].task, ALWAYS)
+            if not _constant(resource.capacity[0]):  # if it falls, the order is not enough
                 moving += [each.task for each in kept]
             elif moving:
                 before = {i for i, each in enumerate(kept) if each.end <= first - reach}
@@ -84,19 +83,29 @@ class PartialOrder:
                 for task in moving:
                     runs = task.demand[0] if resource.unary else ALWAYS
                     for i in latest:
-                        _precede(words, kept[i].task, task, runs)
+                        added += _precedence(kept[i].task, task, runs)
                     for i in earliest:
-                        _precede(words, task, kept[i].task, runs)
+                        added += _precedence(task, kept[i].task, runs)
                 moving += [p.task for i, p in enumerate(kept) if i not in before and i not in after]
             if moving:
                 program.records.append(resource._replace(tasks=moving))
         program.differences = program.differences[:]
-        program.differences.extend(words)
+        program.differences.extend(added)
         return program
 
 
-def _precede(words: list[int], first: Usage, second: Usage, condition: int) -> None:
-    words += first.end[0], first.end[1] - second.start[1], second.start[0], condition
+def _constant(side: int) -> bool:
+    return side >> 1 == 0
+
+
+def _fixing(side: int, value: int) -> tuple[int, ...]:
+    """Two of `Program.differences`: `0 + value <= side` and `side - value <= 0`."""
+    return 0, value, side, ALWAYS, side, -value, 0, ALWAYS
+
+
+def _precedence(first: Usage, second: Usage, condition: int) -> tuple[int, ...]:
+    """One of `Program.differences`: under the condition, `first` ends before `second` starts."""
+    return first.end[0], first.end[1] - second.start[1], second.start[0], condition
 
 
 def _links(placed: list[Placed]) -> list[tuple[int, int]]:

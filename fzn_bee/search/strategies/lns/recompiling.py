@@ -12,6 +12,7 @@ from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.records import Restrictions
 from fzn_bee.model.settings import Bandit
 from fzn_bee.search.scheduling.strategy import Needs, Strategy
+from fzn_bee.search.state.clock import SHORTEST
 from fzn_bee.search.state.compilation import Compilation, compile_request
 from fzn_bee.search.strategies.lns.bandit import Size, SizedArm, claim_of, pick
 from fzn_bee.search.strategies.lns.decisions import decision_sets
@@ -21,7 +22,7 @@ from fzn_bee.search.strategies.lns.submodels import Submodel, Submodels
 from fzn_bee.search.strategies.stride import Stride
 
 
-class Neighbourhood(SizedArm):
+class SubmodelArm(SizedArm):
     """How to choose the free decisions."""
 
     def __init__(
@@ -30,11 +31,11 @@ class Neighbourhood(SizedArm):
         size: Size,
         decisions: DecisionSet,
         selector: str,
-        shifted: float | None = None,
+        free_share: float | None = None,
     ) -> None:
         super().__init__(settings, size)
         self.decisions, self.selector = decisions, selector
-        self.shifted = shifted
+        self.free_share = free_share
         """If given, this share is always free, and the arm's size is how far amounts may move."""
 
 
@@ -65,13 +66,13 @@ class Recompiling(Strategy):
         settings, bandit = self._settings, self.settings.bandit
         sets = decision_sets(self.compilation)
         self._knows_formula = self.compilation.encoded
-        self._arms: list[Neighbourhood] = []
-        for selector, shifted, reach in settings.shifts if sets and sets[0].has_amounts else ():
-            self._arms += [Neighbourhood(bandit, Size(bandit, reach), sets[0], selector, shifted)]
+        self._arms: list[SubmodelArm] = []
+        for selector, free_share, reach in settings.shifts if sets and sets[0].has_amounts else ():
+            self._arms += [SubmodelArm(bandit, Size(bandit, reach), sets[0], selector, free_share)]
         for each in sets:
             share = each.share or min(settings.first_share, settings.first_decisions / len(each))
             size = Size(bandit, share)
-            self._arms += [Neighbourhood(bandit, size, each, name) for name in each.selectors]
+            self._arms += [SubmodelArm(bandit, size, each, name) for name in each.selectors]
 
     @property
     def _effort(self) -> float:
@@ -88,16 +89,16 @@ class Recompiling(Strategy):
             centre.begin_round()
             arm, before, cost = pick(self._arms, self.random), clock.now, centre.cost
             upper = self.incumbent.upper
-            exhausted, took = self._round(arm), clock.now - before + 1e-4
+            exhausted, took = self._round(arm), clock.now - before + SHORTEST
             self._resize(arm, exhausted, centre.cost < cost, took)
             arm.record(cost - centre.cost, took)
             self._failures = 0 if self.incumbent.upper < upper else self._failures + 1
         gc.collect(0)  # a part is full of cycles, and a worker otherwise collects only rarely
 
     def claim(self) -> float:
-        return claim_of([arm for arm in self._arms if not arm.shifted], self.spent)
+        return claim_of([arm for arm in self._arms if not arm.free_share], self.spent)
 
-    def _resize(self, arm: Neighbourhood, exhausted: bool, gained: bool, took: float) -> None:
+    def _resize(self, arm: SubmodelArm, exhausted: bool, gained: bool, took: float) -> None:
         settings = self._settings
         if exhausted:
             self._quickest = min(self._quickest, took)
@@ -108,17 +109,17 @@ class Recompiling(Strategy):
         if easy and self._conflicts < settings.trivial * settings.conflicts:
             arm.resize(grow=True)
 
-    def _round(self, arm: Neighbourhood) -> bool:
+    def _round(self, arm: SubmodelArm) -> bool:
         """Whether the neighbourhood was searched to the end."""
         settings, decisions, values = self._settings, arm.decisions, self._centre.values
-        chosen = sorted(decisions.select(arm.selector, arm.shifted or arm.share, values))
+        chosen = sorted(decisions.select(arm.selector, arm.free_share or arm.share, values))
         free = [decisions.variables[i] for i in chosen]
         submodel = self._submodels.around(free, set(decisions.variables), values)
         if len(submodel.model.constraints) > self._constraints * self._effort:
             self.clock.charge(steps=len(submodel.model.constraints))
             return False
         clauses = int(settings.clauses * self._effort)
-        ranges = self._ranges(arm, chosen) if arm.shifted else {}
+        ranges = self._ranges(arm, chosen) if arm.free_share else {}
         request = Request(submodel.model, self.context.options, ranges, clauses=clauses)
         part = compile_request(self.context, request.costing_at_most(self._centre.cost))
         if part is None:
@@ -131,7 +132,7 @@ class Recompiling(Strategy):
             return False
         return self._search(part, submodel, int(settings.conflicts * self._effort))
 
-    def _ranges(self, arm: Neighbourhood, chosen: list[int]) -> Restrictions:
+    def _ranges(self, arm: SubmodelArm, chosen: list[int]) -> Restrictions:
         """How far the free amounts may move, by their numbers in the submodel."""
         ranges = {}
         for number, position in enumerate(chosen):
@@ -144,9 +145,10 @@ class Recompiling(Strategy):
 
     def _search(self, part: Compilation, submodel: Submodel, conflicts: int) -> bool:
         """Descend in a part; whether that ended in a refutation."""
-        centre, oracle, objective = self._centre, part.quick, part.objective
+        settings, centre = self._settings, self._centre
+        oracle, objective = part.quick, part.objective
         whole, style = centre.values, pick(self._styles, self.random)
-        near = self.random.random() < self._settings.near
+        near = self.random.random() < settings.near
         current = [whole[variable] for variable in submodel.variables] if near else []
         Steering(part).apply(style, part.formula.phases(current))
         start, first, lower, stride = self.clock.now, centre.cost, objective.floor, Stride()
@@ -156,16 +158,16 @@ class Recompiling(Strategy):
             answer = oracle.ask(objective.at_most(target), conflicts)
             if answer.found:
                 centre.move(submodel.merged(whole, answer.values), self.name)
-                stride.lengthen(2 * (cost - centre.cost))
+                stride.lengthen(settings.boldness * (cost - centre.cost))
             else:
                 conflicts -= answer.conflicts
             if answer.refuted:
                 lower = target + 1
                 stride.shorten()
-        if centre.values is whole and self._failures > 1:  # drift to an equal solution
-            answer = oracle.ask(objective.at_most(centre.cost), self._settings.conflicts // 4)
+        if centre.values is whole and self._failures > settings.drift_after:
+            answer = oracle.ask(objective.at_most(centre.cost), settings.drift_conflicts)
             if answer.found:
                 centre.move(submodel.merged(whole, answer.values), self.name)
         self._conflicts = oracle.conflicts
-        style.record(first - centre.cost, self.clock.now - start + self._settings.seconds / 3)
+        style.record(first - centre.cost, self.clock.now - start + settings.compiling)
         return lower >= centre.cost

@@ -20,7 +20,7 @@ FEWEST_ACTIVITIES = 8
 """With fewer, the whole schedule is searched as quickly as a part."""
 
 
-class Selector(SizedArm):
+class ScheduleArm(SizedArm):
     """A way to choose so many activities, by their numbers."""
 
     def __init__(self, settings: Bandit, share: float, choose: Callable[[int], Sequence[int]]):
@@ -54,10 +54,11 @@ class Schedules(Strategy):
         self._integers: Sequence[int] = ()
         """The centre in the model's terms, the formula's and the propagators'."""
         self._latest: Answer | None = None
-        share = min(0.5, self.settings.schedules.first_tasks / max(1, len(self._activities)))
+        self._settings = settings = self.settings.schedules
+        share = min(settings.first_share, settings.first_tasks / max(1, len(self._activities)))
         choosers = [self._window, self._jobs, self._scattered]
-        choosers += [self._machines] if len(resources) > 2 else []
-        self._arms = [Selector(self.settings.bandit, share, choose) for choose in choosers]
+        choosers += [self._machines] if len(resources) > settings.few_resources else []
+        self._arms = [ScheduleArm(self.settings.bandit, share, choose) for choose in choosers]
         if len(self._activities) < FEWEST_ACTIVITIES:
             self._arms = []
 
@@ -96,8 +97,8 @@ class Schedules(Strategy):
         self._by_time = sorted(range(count), key=times.__getitem__)
         self.clock.charge(steps=4 * self._tasks)
 
-    def _round(self, arm: Selector) -> None:
-        centre, settings, random = self._centre, self.settings.schedules, self.random
+    def _round(self, arm: ScheduleArm) -> None:
+        centre, settings, random = self._centre, self._settings, self.random
         count = max(2, round(arm.share * len(self._activities)))
         free = {side for number in arm.choose(count) for side in self._activities[number]}
         program = self._order.relaxed(free, random.choice(settings.margins))
@@ -108,7 +109,7 @@ class Schedules(Strategy):
         engine.bridge.branch_on_pairs(random.random() < settings.pairing)
         conflicts = int(settings.conflicts * (1 + centre.failures / settings.stall))
         if (uphill := centre.uphill_bound()) is not None:
-            self._move(oracle, oracle.bound_cost(uphill), conflicts)
+            self._move(oracle, oracle.bound_cost(min(uphill, self.compilation.ceiling)), conflicts)
         elif centre.failures > settings.drift_after and random.random() < settings.drifting:
             moved = self._move(oracle, oracle.bound_cost(centre.cost), conflicts).found
             arm.resize(grow=moved and self._descend(oracle, arm.stride, conflicts))
@@ -152,17 +153,18 @@ class Schedules(Strategy):
         return self._run(self._by_time, count)
 
     def _scattered(self, count: int) -> Sequence[int]:
-        near = self._run(self._by_time, count * self.random.choice((2, 4, 16)))
+        near = self._run(self._by_time, count * self.random.choice(self._settings.windows))
         return self.random.sample(near, min(count, len(near)))
 
     def _jobs(self, count: int) -> Sequence[int]:
         """Neighbours in the model's order, which tend to be one job's operations."""
-        pieces, everything = self.random.randint(1, 4), range(len(self._activities))
+        pieces = self.random.randint(1, self.settings.selectors.stretches)
+        everything = range(len(self._activities))
         return [i for _ in range(pieces) for i in self._run(everything, count // pieces + 1)]
 
     def _machines(self, count: int) -> Sequence[int]:
         """The activities of as few resources as have so many in a wide window."""
-        near = set(self._run(self._by_time, count * self.random.choice((2, 4, 16))))
+        near = set(self._run(self._by_time, count * self.random.choice(self._settings.windows)))
         chosen: dict[int, None] = {}
         for placed in self.random.sample(self._order.placed, len(self._order.placed)):
             for each in placed if len(chosen) < count else ():

@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 
 from fzn_bee.compiler.structure import Decision
+from fzn_bee.search.scheduling.strategy import LARGEST_WEIGHT
 from fzn_bee.search.state.compilation import Compilation
 
 Selector = Callable[[int, Sequence[int]], set[int]]
@@ -29,24 +30,25 @@ class DecisionSet:
         self.variables = [decision.variable for decision in decisions]
         self.position = {decision.tag: i for i, decision in enumerate(decisions)}
         self.amounts = {i for i, decision in enumerate(decisions) if decision.amount}
-        self.has_amounts = 4 * len(self.amounts) > len(decisions)
+        self.has_amounts = len(self.amounts) > self._settings.notable * len(decisions)
         self._circuits = {v: circuit for circuit in structure.circuits for v in circuit.successors}
         self.selectors: dict[str, Selector] = {"random": self._scattered}
         if share is None:
             self._add_selectors()
 
     def _add_selectors(self) -> None:
-        on_tours = sum(variable in self._circuits for variable in self.variables)
-        self.selectors["blocks"] = self._paths if 2 * on_tours > len(self) else self._blocks
+        settings, structure, half = self._settings, self._structure, len(self) / 2
+        touring = sum(variable in self._circuits for variable in self.variables) > half
+        self.selectors["blocks"] = self._paths if touring else self._blocks
         self.selectors["graph"] = self._connected
-        if 2 * sum(decision.values > 2 for decision in self.decisions) > len(self):
+        if sum(decision.values > 2 for decision in self.decisions) > half:
             self.selectors["values"] = self._similar
-        if 2 * on_tours > len(self) and self._structure.nearest:
+        if touring and structure.nearest:
             self.selectors["strings"] = self._strings
         choices = [each.values for each in self.decisions if each.named and each.values > 2]
-        if 2 * len(choices) > len(self) and 3 * max(choices) < 2 * len(choices):
+        if len(choices) > half and len(choices) > settings.items_a_bin * max(choices):
             self.selectors["bins"] = self._bins
-        if len(self._structure.cost_terms) > 3:
+        if len(structure.cost_terms) > settings.few_terms:
             self.selectors["costly"] = self._costly
 
     def __len__(self) -> int:
@@ -63,7 +65,7 @@ class DecisionSet:
             return [self.position[tag]]
         scopes = self._structure.scopes.get(tag, ())
         near = [[self.position[t] for t in scope if t in self.position] for scope in scopes]
-        return next((found for found in near if 0 < len(found) < 3), [])
+        return next((found for found in near if 0 < len(found) <= self._settings.deciders), [])
 
     def _scattered(self, count: int, values: Sequence[int]) -> set[int]:
         return set(self._random.sample(range(len(self)), count))
@@ -93,14 +95,15 @@ class DecisionSet:
     def _costly(self, count: int, values: Sequence[int]) -> set[int]:
         """Those around terms of the cost that could fall."""
         terms = self._structure.cost_terms
-        excess = [float(min(abs(values[t.variable] - t.cheapest) * t.unit, 1 << 60)) for t in terms]
+        costs = (abs(values[term.variable] - term.cheapest) * term.unit for term in terms)
+        excess = [float(min(cost, LARGEST_WEIGHT)) for cost in costs]
         return self._walk(count, [term.tag for term in terms], excess if any(excess) else None)
 
     def _paths(self, count: int, values: Sequence[int]) -> set[int]:
         """Stretches of a tour."""
         places = {variable: i for i, variable in enumerate(self.variables)}
         free: set[int] = set()
-        pieces = self._random.randint(1, 4)
+        pieces = self._random.randint(1, self._settings.stretches)
         for variable in self._random.choices(list(self._circuits), k=pieces):
             for _ in range(count // pieces):
                 free.update([places[variable]] if variable in places else [])
@@ -155,7 +158,8 @@ class DecisionSet:
             tag = queue.popleft() if queue else random.choice(self.decisions).tag
             if tag in self.position:
                 free.add(self.position[tag])
-            for scope in random.choices(scopes[tag], k=3) if tag in scopes else ():
+            own = scopes.get(tag)
+            for scope in random.choices(own, k=self._settings.scopes) if own else ():
                 picked = scope if len(scope) <= fan_out else random.choices(scope, k=fan_out)
                 queue += [other for other in picked if other not in seen]
                 seen.update(picked)

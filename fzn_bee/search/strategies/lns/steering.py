@@ -8,9 +8,13 @@ from collections.abc import Sequence
 from itertools import chain
 
 from fzn_bee.model.settings import Bandit
+from fzn_bee.search.scheduling.strategy import LARGEST_WEIGHT
 from fzn_bee.search.state.compilation import Compilation
 from fzn_bee.search.strategies.guide import cheap_literals, lowering
 from fzn_bee.search.strategies.lns.bandit import Arm
+
+PHASES_A_STEP = 20
+"""How many phases an engine takes in one step of the clock."""
 
 
 class Style(Arm):
@@ -36,7 +40,7 @@ class Steering:
         for coefficient, x in compilation.objective.goal.parts:
             literals = [literal for _, literal in lowering(formula, x.view(coefficient, 0))]
             stride = len(literals) // self._settings.steering_steps + 1
-            self._terms.append((min(abs(coefficient), 1 << 60), literals[::stride]))
+            self._terms.append((min(abs(coefficient), LARGEST_WEIGHT), literals[::stride]))
         self._cheap = cheap_literals(formula)
 
     def apply(self, style: Style, current: Sequence[int]) -> None:
@@ -48,4 +52,4 @@ class Steering:
             terms = sorted(self._terms, key=lambda term: -term[0] * context.random.random())
             order = list(chain.from_iterable(literals for _, literals in terms))
             oracle.steer(order, self._settings.steering_conflicts)
-        context.clock.charge(steps=len(current) // 20 + len(self._terms))
+        context.clock.charge(steps=len(current) // PHASES_A_STEP + len(self._terms))

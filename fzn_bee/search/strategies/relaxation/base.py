@@ -35,13 +35,13 @@ class _Shared:
     def __init__(self, compilation: Compilation) -> None:
         self.context = compilation.context
         self.tried = False
-        self.model: LinearModel | None = None
+        self.lp: LinearModel | None = None
         problem = compilation.prepared.problem
         self.size = len(problem.templates) + len(problem.parent)
         self.complete = all(map(completion.possible, problem.templates))
         """Whether the rows are expected to say all that the model says."""
         goal = compilation.prepared.blueprint.goal
-        self.parts = len(goal.parts) if goal else 0
+        self.cost_terms = len(goal.parts) if goal else 0
         self.promising = compilation.structure.sums_dominate
 
 
@@ -71,7 +71,7 @@ class LinearStrategy(Strategy):
         """Whether the model looks like one that a MIP solver would be given."""
         shared = self.shared
         return shared.promising or (
-            shared.complete and shared.parts > self.settings.relaxation.few_terms
+            shared.complete and shared.cost_terms > self.settings.relaxation.few_terms
         )
 
     @cached_property
@@ -79,28 +79,28 @@ class LinearStrategy(Strategy):
         settings = self.settings.relaxation
         if self.suits:
             return settings.suited_wait * self.setup_seconds
-        wait = settings.wait if self.shared.parts > settings.few_terms else settings.long_wait
+        wait = settings.wait if self.shared.cost_terms > settings.few_terms else settings.long_wait
         return wait * self.setup_seconds
 
     def delay(self) -> float:
         return 0.0 if self.shared.tried or self.compilation.encoded else self._wait
 
     def ready(self) -> bool:
-        """Once there is a formula, others are sure to be ready, and it can wait by the clock."""
+        """It waits by the clock, but not before the formula exists: the scheduler might stop."""
         return self.shared.tried or not self.compilation.encoded or self.clock.now >= self._wait
 
     def start(self) -> None:
         if not self.shared.tried:
             self.clock.charge(seconds=self.setup_seconds)
-            self.shared.tried, self.shared.model = True, linear_model(self.compilation)
+            self.shared.tried, self.shared.lp = True, linear_model(self.compilation)
 
     def step(self, seconds: float) -> None:
-        if model := self.shared.model:
+        if lp := self.shared.lp:
             stop = self.clock.now + seconds
-            while self.advance(model) and self.clock.now < stop and not self.context.finished:
+            while self.advance(lp) and self.clock.now < stop and not self.context.finished:
                 pass
-            model.report()
+            lp.report()
 
-    def advance(self, model: "LinearModel") -> bool:
+    def advance(self, lp: "LinearModel") -> bool:
         """A short piece of work, charged to the clock; whether the turn should go on."""
         raise NotImplementedError

@@ -20,7 +20,7 @@ class LatticeSearch(Strategy):
     name = "lattice"
     needs, stage = Needs.MODEL, Stage.BOTH
 
-    _model: "LinearModel | None" = None
+    _lp: "LinearModel | None" = None
 
     @cached_property
     def _reducing(self) -> float:
@@ -41,19 +41,19 @@ class LatticeSearch(Strategy):
 
     def start(self) -> None:
         self.clock.charge(seconds=self._setup)
-        self._model = linear_model(self.compilation, lattices=True)
+        self._lp = linear_model(self.compilation, lattices=True)
 
     def step(self, seconds: float) -> None:
-        stop, model = self.clock.now + seconds, self._model
-        while model and self.clock.now < stop and not self.context.finished:
-            model.finder = self.name
-            model.step()
-            if model.tree.exhausted or model.tree.stuck:
+        stop, lp = self.clock.now + seconds, self._lp
+        while lp and self.clock.now < stop and not self.context.finished:
+            lp.credited_to = self.name
+            lp.step()
+            if lp.tree.exhausted or lp.tree.stuck:
                 break
 
     def claim(self) -> float:
-        if self._model is None or self._model.tree.exhausted:
+        if self._lp is None or self._lp.tree.exhausted:
             return 0.0
-        if self._model.tree.stuck:
+        if self._lp.tree.stuck:
             return self.settings.relaxation.loose_weight
         return self.settings.lattice.weight / (1 if self.incumbent.best is None else 1 + self.idle)

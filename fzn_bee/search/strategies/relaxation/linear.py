@@ -9,12 +9,13 @@ from fzn_bee.compiler.linear.relaxation import Relaxation
 from fzn_bee.lp.matrix import Box, Floats, IntegerProgram, Integers
 from fzn_bee.lp.root import ROUNDS, Root
 from fzn_bee.lp.tree import Tree
+from fzn_bee.search.state.clock import STEP
 from fzn_bee.search.state.compilation import Compilation
 from fzn_bee.search.strategies.relaxation.columns import Columns
 
 
 class LinearModel:
-    """It is the tree's host. Where the rows leave something out, the formula's oracle fills in."""
+    """The tree's callbacks. Where the rows leave something out, the formula's oracle fills in."""
 
     def __init__(self, compilation: Compilation, relaxation: Relaxation) -> None:
         self._compilation, self._relaxation = compilation, relaxation
@@ -27,9 +28,10 @@ class LinearModel:
         self.tree = Tree(self.root, self)
         if ranks:
             self.tree.favour(np.array([ranks.get(tag, 0) for tag in relaxation.box]))
-        self.finder = "relaxation"
+        self.credited_to = "relaxation"
         """The strategy to which solutions are put down."""
         self._has_oracle = compilation.encoded
+        """Columns match only the formula of the problem that they came from, not a later one."""
         self._shared_box = self.program.box
         self._charged = 0
         self._asking = 0.0
@@ -83,7 +85,7 @@ class LinearModel:
             and all(low <= values[variable] <= high for variable, (low, high) in limits)
             and self._checker.violation(values) is None
         ):
-            self._incumbent.offer(values, self.finder)
+            self._incumbent.offer(values, self.credited_to)
 
     def report(self) -> None:
         """Pass on the tree's bound, and the root's fixings to the oracle that proves."""
@@ -93,7 +95,8 @@ class LinearModel:
         elif self._context.model.objective is not None:
             bound = min(self.tree.bound, self.target + 1)
             self._incumbent.raise_bound(bound * relaxation.unit + relaxation.constant)
-            if self._has_oracle and self._incumbent.best is not None:
+            searched = self._has_oracle and self._compilation in self._context.compilations
+            if searched and self._incumbent.best is not None:
                 box = root.program.lifted(root.box[0]), root.program.lifted(root.box[1])
                 for literal in self._columns.literals(box, self._shared_box):
                     self._compilation.prover.add((literal,))
@@ -104,9 +107,9 @@ class LinearModel:
         return Columns(self._compilation.formula, self._relaxation)
 
     @property
-    def curious(self) -> bool:
+    def wants_nodes(self) -> bool:
         """Whether the oracle's fruitless questions are within their share of the tree's time."""
-        allowed = self._settings.oracle_share * 1e-6 * self._charged
+        allowed = self._settings.oracle_share * STEP * self._charged
         return self._has_oracle and not self.complete and self._asking <= allowed
 
     def refutes(self, program: IntegerProgram, box: Box, near: Floats, visits: int) -> bool:
@@ -129,7 +132,8 @@ class LinearModel:
         clock.charge(steps=len(nearest))
         answer = compilation.quick.ask(assumptions, self._settings.conflicts * max(1, visits))
         if answer.found:
-            self._incumbent.offer(answer.values, self.finder)
-        else:  # a refutation closes a node, so only a part of its time was in vain
-            self._asking += (clock.now - before) / (1 if answer.timed_out else 3)
+            self._incumbent.offer(answer.values, self.credited_to)
+        else:
+            in_vain = 1 if answer.timed_out else self._settings.refutation_waste
+            self._asking += in_vain * (clock.now - before)
         return answer.refuted

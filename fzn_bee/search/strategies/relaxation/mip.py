@@ -1,6 +1,7 @@
 """Solutions as a MIP solver finds them: in parts of the program, and by HiGHS's search of it all.
 
-Both need rows that say all that the model says. Every point is checked, and no bound is used.
+Both need rows that say all that the model says. Every point is checked. HiGHS's bounds are not
+used, but the exact root, which these strategies share with branch and cut, gives its own.
 """
 
 from typing import TYPE_CHECKING
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from fzn_bee.search.strategies.relaxation.parts import Parts
 
 
-class _Finder(LinearStrategy):
+class _MipStrategy(LinearStrategy):
     name = "mip"
 
     _parts: "Parts | None" = None
@@ -22,19 +23,19 @@ class _Finder(LinearStrategy):
     def applies(self) -> bool:
         return self.shared.complete and (self.incumbent.best is not None or self.suits)
 
-    def parts(self, model: "LinearModel") -> "Parts":
+    def parts(self, lp: "LinearModel") -> "Parts":
         """The searcher of parts, which this strategy has to itself."""
         from fzn_bee.search.strategies.relaxation.parts import Parts
 
-        model.finder, self._parts = self.name, self._parts or Parts(model, self.context)
+        lp.credited_to, self._parts = self.name, self._parts or Parts(lp, self.context)
         return self._parts
 
     def share(self, weight: float) -> float:
         """This weight while it finds solutions or the relaxation is tight, and less otherwise."""
-        settings, model = self.settings.relaxation, self.shared.model
-        if model is None or not model.complete:
+        settings, lp = self.settings.relaxation, self.shared.lp
+        if lp is None or not lp.complete:
             return 0.0
-        if self.incumbent.best is not None and model.root.solved and model.tight:
+        if self.incumbent.best is not None and lp.root.solved and lp.tight:
             return weight * max(self.settings.mip.stale, 1 / (1 + self.idle))
         return max(settings.loose_weight, weight / (1 + self.idle) ** 2)
 
@@ -43,23 +44,23 @@ class _Finder(LinearStrategy):
         return super().weight(best_rate) if self.suits or self.rate else self.claim()
 
 
-class PartSearch(_Finder):
+class PartSearch(_MipStrategy):
     """Large neighbourhood search, guided by the root of the relaxation."""
 
-    def advance(self, model: "LinearModel") -> bool:
-        parts = self.parts(model)
-        if model.root.cutting and not (model.root.solved and self.rounds == 0):
-            model.step()
-        elif not model.tree.exhausted:
+    def advance(self, lp: "LinearModel") -> bool:
+        parts = self.parts(lp)
+        if lp.root.cutting and not (lp.root.solved and self.rounds == 0):
+            lp.step()
+        elif not lp.tree.exhausted:
             parts.search_one()
             self.rounds += 1
-        return not model.tree.exhausted
+        return not lp.tree.exhausted
 
     def claim(self) -> float:
         return self.share(self.settings.mip.parts_weight)
 
 
-class WholeSearch(_Finder):
+class WholeSearch(_MipStrategy):
     """HiGHS on the whole program. It knows nothing of circuits."""
 
     _search: "LongSearch | None" = None
@@ -70,24 +71,24 @@ class WholeSearch(_Finder):
         return self.settings.mip.whole_wait * self.setup_seconds + super().delay()
 
     def ready(self) -> bool:
-        model = self.shared.model
-        if model is None:
+        lp = self.shared.lp
+        if lp is None:
             return self.shared.tried or not self.compilation.encoded
-        return self.incumbent.best is None or self.suits or model.tight
+        return self.incumbent.best is None or self.suits or lp.tight
 
-    def advance(self, model: "LinearModel") -> bool:
+    def advance(self, lp: "LinearModel") -> bool:
         from fzn_bee.lp.mip import LongSearch
 
-        parts, program = self.parts(model), model.root.program
-        if program.circuits or not (model.complete and len(program.cost)):
+        parts, program = self.parts(lp), lp.root.program
+        if program.circuits or not (lp.complete and len(program.cost)):
             return False
         if self._search is None:
-            self._search = LongSearch(program, model.target, self.random.getrandbits(30))
+            self._search = LongSearch(program, lp.target, self.random.getrandbits(30))
             finalize(self, self._search.close)
         search, work = self._search, self._search.work
         if self.incumbent.best is not None and self._hinted != self.incumbent.upper:
             self._hinted = self.incumbent.upper
-            search.suggest(model.best)
+            search.suggest(lp.best)
         self.incumbent.flush()
         for values in search.advance()[-1:]:
             parts.round(search.program, values)

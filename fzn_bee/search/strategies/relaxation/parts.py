@@ -7,14 +7,18 @@ from fzn_bee.lp.mip import short_search
 from fzn_bee.lp.neighbourhoods import Neighbourhoods
 from fzn_bee.lp.root import Root
 from fzn_bee.lp.tree import Tree
+from fzn_bee.search.state.clock import STEP
 from fzn_bee.search.state.context import Context
 from fzn_bee.search.strategies.relaxation.linear import LinearModel
 
+PART_STEPS, ENTRIES_A_STEP = 1000, 5
+"""Cutting out a part takes so many of the clock's steps, and one for so many matrix entries."""
+
 
 class _Best:
-    """A host that keeps only a small tree's last point, since checking each would cost more."""
+    """A small tree's callbacks. They keep only its last point, as checking each would cost more."""
 
-    curious = False
+    wants_nodes = False
 
     def __init__(self, program: IntegerProgram, target: int) -> None:
         self._program, self.target = program, target
@@ -34,25 +38,25 @@ class _Best:
 class Parts:
     """Most parts go to the compiled search, which starts in a tenth of the time that HiGHS does."""
 
-    def __init__(self, model: LinearModel, context: Context) -> None:
-        self._model, self._context, self._settings = model, context, context.settings.mip
+    def __init__(self, lp: LinearModel, context: Context) -> None:
+        self._lp, self._context, self._settings = lp, context, context.settings.mip
         self._neighbourhoods = Neighbourhoods(context.random)
         self._failures = 0
 
     def search_one(self) -> None:
         """Choose a part and search it. With no solution yet, it is around the relaxation's."""
-        model, context, settings = self._model, self._context, self._settings
-        root, target, start = model.root, model.target, context.clock.now
+        lp, context, settings = self._lp, self._context, self._settings
+        root, target, start = lp.root, lp.target, context.clock.now
         root.narrow(target)
         program, first = root.program, context.incumbent.best is None
         if root.refuted or not program.matrix.height:
-            model.step()
+            lp.step()
             return
         kind = self._neighbourhoods.choose(first, not program.circuits)
         box = self._neighbourhoods.box(
-            kind, root, root.values if first else model.best[program.origin]
+            kind, root, root.values if first else lp.best[program.origin]
         )
-        context.clock.charge(steps=1000 + len(program.matrix.value) // 5)
+        context.clock.charge(steps=PART_STEPS + len(program.matrix.value) // ENTRIES_A_STEP)
         effort, finished = 1 + self._failures / settings.patience, True
         if root.propagator.narrow(box, target):
             part = program.within(box)
@@ -67,7 +71,7 @@ class Parts:
             else:
                 small = Root(part, context.random, root.cuts.within(box), rounds=0)
                 finished = self._search(small, effort * settings.seconds)
-        improved = model.target < target
+        improved = lp.target < target
         self._failures = self._failures // 2 if improved else self._failures + 1
         seconds = context.clock.now - start
         easy = finished and seconds < settings.easy * settings.seconds
@@ -77,7 +81,7 @@ class Parts:
         """Offer a point of HiGHS's, after a search for whole amounts if they are fractional."""
         nearest = np.clip(np.rint(values).astype(np.int64), *program.box)
         if np.abs(values - nearest).max() <= INTEGRAL and program.matrix.holds(nearest):
-            self._model.offer(program.lifted(nearest))
+            self._lp.offer(program.lifted(nearest))
         else:
             free, (lower, upper) = amounts(program.box), program.box
             part = program.within((np.where(free, lower, nearest), np.where(free, upper, nearest)))
@@ -85,12 +89,12 @@ class Parts:
 
     def _search(self, root: Root, seconds: float) -> bool:
         """Whether the search came to its end."""
-        model = self._model
-        best = _Best(root.program, model.target)
-        tree = Tree(root, best, model.tree.history.copy())
-        while not (tree.exhausted or tree.stuck) and root.work + tree.work < 1e6 * seconds:
+        lp = self._lp
+        best = _Best(root.program, lp.target)
+        tree = Tree(root, best, lp.tree.history.copy())
+        while not (tree.exhausted or tree.stuck) and root.work + tree.work < seconds / STEP:
             tree.step()
         self._context.clock.charge(steps=root.work + tree.work)
         if best.point is not None:
-            model.offer(best.point)
+            lp.offer(best.point)
         return tree.exhausted

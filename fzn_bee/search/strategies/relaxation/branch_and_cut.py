@@ -29,39 +29,39 @@ class BranchAndCut(LinearStrategy):
     def ready(self) -> bool:
         return super().ready() and (self.shared.complete or self.compilation.encoded)
 
-    def advance(self, model: "LinearModel") -> bool:
-        model.finder, nodes = self.name, model.tree.nodes
-        model.step()
-        self.rounds += model.tree.nodes - nodes
-        return not (model.tree.exhausted or model.tree.stuck)
+    def advance(self, lp: "LinearModel") -> bool:
+        lp.credited_to, nodes = self.name, lp.tree.nodes
+        lp.step()
+        self.rounds += lp.tree.nodes - nodes
+        return not (lp.tree.exhausted or lp.tree.stuck)
 
     def step(self, seconds: float) -> None:
         super().step(seconds)
-        if (model := self.shared.model) and model.tree.nodes:
-            self._estimates.append((self.spent, model.tree.estimate))
+        if (lp := self.shared.lp) and lp.tree.nodes:
+            self._estimates.append((self.spent, lp.tree.estimate))
 
     def weight(self, best_rate: float) -> float:
         """Early gains come easily to any strategy, so they count only with a tight relaxation."""
-        model = self.shared.model
-        return super().weight(best_rate) if model and model.tight else self.claim()
+        lp = self.shared.lp
+        return super().weight(best_rate) if lp and lp.tight else self.claim()
 
     def claim(self) -> float:
-        settings, model = self.settings.relaxation, self.shared.model
-        if model is None:
+        settings, lp = self.settings.relaxation, self.shared.lp
+        if lp is None:
             return 0.0
         if self.spent < settings.trial * self.setup_seconds:
             return settings.tight_weight
         if self.incumbent.best is None:
             return max(settings.loose_weight, settings.tight_weight / (1 + self.spent))
-        if self._ending(model):
+        if self._ending(lp):
             return settings.ending_weight
-        hopeful = model.tight and not model.tree.stuck
+        hopeful = lp.tight and not lp.tree.stuck
         return settings.tight_weight if hopeful else settings.loose_weight
 
-    def _ending(self, model: "LinearModel") -> bool:
+    def _ending(self, lp: "LinearModel") -> bool:
         """Whether a few more doublings of its time would close the gap at the present pace."""
         if not self._estimates:
             return False
         half = (self._estimates[0][0] + self.spent) / 2
         then = next(estimate for when, estimate in reversed(self._estimates) if when <= half)
-        return model.gap < self.settings.relaxation.doublings * (model.tree.estimate - then)
+        return lp.gap < self.settings.relaxation.doublings * (lp.tree.estimate - then)

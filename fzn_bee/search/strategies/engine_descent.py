@@ -9,7 +9,7 @@ from fzn_bee.search.state.oracle import chosen_engine
 from fzn_bee.search.strategies.stride import Stride
 
 
-class Bisection(Strategy):
+class EngineDescent(Strategy):
     """Asks one question a step."""
 
     name = "search"
