@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from fzn_bee.compiler import budget
 from fzn_bee.constraints.problem import Problem
-from fzn_bee.constraints.scheduling.cumulative import introduce_resources
+from fzn_bee.constraints.scheduling.resources import introduce_resources
 from fzn_bee.constraints.template import Template
 from fzn_bee.core.integers import Int
 from fzn_bee.model.options import Options

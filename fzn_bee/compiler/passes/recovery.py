@@ -9,7 +9,8 @@ from fzn_bee.constraints.booleans import AtMostOne, Or
 from fzn_bee.constraints.element import Element
 from fzn_bee.constraints.linear import Equal, Linear, total
 from fzn_bee.constraints.problem import Problem
-from fzn_bee.constraints.scheduling.cumulative import Cumulative, Task
+from fzn_bee.constraints.scheduling.cumulative import Cumulative
+from fzn_bee.constraints.scheduling.resources import Task
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.model.records import domain_of

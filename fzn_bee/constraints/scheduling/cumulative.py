@@ -1,257 +1,87 @@
-"""Resources: cumulative, and disjunctive as its special case."""
+"""A resource of any capacity."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Hashable, Sequence
-from itertools import accumulate, combinations
-from typing import NamedTuple
+from itertools import combinations
 
-from fzn_bee.constraints.linear import total
 from fzn_bee.constraints.problem import Problem
-from fzn_bee.constraints.template import Template
+from fzn_bee.constraints.scheduling.disjunctive import Disjunctive
+from fzn_bee.constraints.scheduling.resources import (
+    SharedResource,
+    Task,
+    can_meet,
+    load,
+    precedes,
+    separate,
+    tasks_of,
+)
 from fzn_bee.core.integers import Int
-from fzn_bee.core.literals import FALSE, TRUE
+from fzn_bee.core.literals import TRUE
 from fzn_bee.encoding import sums
 from fzn_bee.encoding.encoder import Encoder
-from fzn_bee.encoding.ladders import Ladder, weighted
-from fzn_bee.encoding.theory import Theory, fits
-from fzn_bee.encoding.totalizers import Shape
+from fzn_bee.encoding.theory import Theory
 from fzn_bee.model.options import Options
 from fzn_bee.model.program import Resource, Usage
 
-SAMPLES = 5
-"""Time points at which the cost of the time form is estimated."""
 
-WINDOWS = 12
-"""Opening times from which the tasks' energy is added up."""
+class Cumulative(SharedResource):
+    """Where its demands turn out to exclude one another, it is encoded as a `Disjunctive`."""
 
-PAIR_PREFERENCE = 6
-"""Tasks that exclude one another are ordered pair by pair unless that is this much larger."""
+    __slots__ = ()
 
-
-class Task(NamedTuple):
-    """A task uses `demand` from `start` up to, but not at, `end`."""
-
-    start: Int
-    duration: Int
-    demand: Int
-    end: Int
-
-    @property
-    def interval(self) -> Hashable:
-        """Equal for tasks that are known to run at the same times."""
-        return self.start.identity, self.end.identity
-
-
-def profile(tasks: Sequence[Task]) -> tuple[list[int], list[int]]:
-    """The times at which the certain use changes, and the use from each of them on."""
-    changes: dict[int, int] = {}
-    for start, _, demand, end in tasks:
-        if start.hi < end.lo and demand.lo:
-            changes[start.hi] = changes.get(start.hi, 0) + demand.lo
-            changes[end.lo] = changes.get(end.lo, 0) - demand.lo
-    times = sorted(changes)
-    return times, list(accumulate(changes[time] for time in times))
-
-
-class Cumulative(Template):
-    """At no time do the running tasks demand more than `capacity`."""
-
-    __slots__ = ("capacity", "resources", "tasks")
-    costly = True
-
-    def __init__(self, tasks: list[Task], capacity: Int) -> None:
-        super().__init__()
-        self.tasks, self.capacity = tasks, capacity
-        self.resources: dict[Hashable, int] = {}
-        """For a task's interval, a bit for each resource that it is on."""
-
-    def integers(self) -> Sequence[Int]:
-        return [self.capacity, *(x for task in self.tasks for x in task)]
-
-    def normalise(self, p: Problem) -> None:
-        self.tasks = [task for task in self.tasks if task.duration.hi > 0 and task.demand.hi > 0]
-
-    def simplify(self, p: Problem) -> None:
-        """Time-table filtering."""
-        self.normalise(p)
-        times, heights = profile(self.tasks)
-        peak, capacity = max(heights, default=0), self.capacity
-        p.at_least(capacity, peak)
-        own = [(task.start.hi, task.end.lo, task.demand.lo) for task in self.tasks]
-        for (start, duration, demand, end), (begins, stops, use) in zip(
-            self.tasks, own, strict=True
-        ):
-            if duration.lo == 0:
-                continue
-            p.at_most(demand, capacity.hi)
-            p.at_least(capacity, use)
-            free = capacity.hi - use
-            if peak <= free or start.fixed:
-                continue
-            first, last = max(0, bisect_right(times, start.lo) - 1), bisect_left(times, end.hi)
-            blocked = [
-                (times[i], times[i + 1])
-                for i in range(first, last)
-                if heights[i] > free and not begins <= times[i] < stops
-            ]
-            earliest, latest = start.lo, end.hi
-            for low, high in blocked:
-                if low < earliest + duration.lo:
-                    earliest = max(earliest, high)
-            for low, high in reversed(blocked):
-                if high > latest - duration.lo:
-                    latest = min(latest, low)
-            p.at_least(start, earliest)
-            p.at_most(end, latest)
-        if sum(task.demand.hi for task in self.tasks) <= capacity.lo:
-            self.alive = False
-
-    def decompose(self, p: Problem) -> None:
-        """Replace the fixed tasks by the parts of their profile that other tasks can meet."""
-        self._weigh(p)
-        fixed = [task for task in self.tasks if all(x.fixed for x in task)]
-        rest = [task for task in self.tasks if not all(x.fixed for x in task)]
-        times, heights = profile(fixed)
-        p.at_least(self.capacity, max(heights, default=0))
-        windows = [(task.start.lo, task.end.hi) for task in rest]
-        for low, high, height in zip(times, times[1:], heights, strict=False):
-            if height and any(opens < high and low < closes for opens, closes in windows):
-                rest.append(Task(*map(p.constant, (low, high - low, height, high))))
-        self.tasks = rest
-
-    def _weigh(self, p: Problem) -> None:
-        """The tasks inside a window must fit its area, which resolution is slow to count."""
-        by_end = sorted((t.end.hi, t.start.lo, t.duration.lo * t.demand.lo) for t in self.tasks)
-        openings = sorted({opens for _, opens, _ in by_end})
-        least = 0
-        for opening in openings[:: len(openings) // WINDOWS + 1]:
-            energy = 0
-            for closes, opens, own in by_end:
-                if opens >= opening and own and closes > opening:
-                    energy += own
-                    least = max(least, -(-energy // (closes - opening)))
-        p.at_least(self.capacity, least)
-
-    def wants(self) -> list[int]:
-        wanted = [self.capacity.signed_tag]
-        for start, duration, demand, end in self.tasks:
-            wanted += [start.signed_tag, -start.signed_tag, -end.signed_tag]
-            wanted += [-duration.signed_tag, -demand.signed_tag]
-        return wanted
-
-    def _exclusive(self) -> bool:
-        """Whether no two tasks can run together, and any one can."""
-        if not self.capacity.fixed or any(task.demand.size > 2 for task in self.tasks):
-            return False
-        capacity = self.capacity.lo
-        uses = sorted(task.demand.lo or task.demand.hi for task in self.tasks)
-        fit = all(task.demand.hi <= capacity for task in self.tasks)
-        return fit and (len(uses) < 2 or uses[0] + uses[1] > capacity)
-
-    def _sum_clauses(self, options: Options, tasks: Sequence[Task]) -> int:
-        terms = [Shape(task.demand.hi, 2, task.demand.hi) for task in tasks]
-        greatest, capacity = sum(term.span for term in terms), self.capacity
-        if greatest <= capacity.lo:
-            return 0
-        if not capacity.fixed:
-            terms.append(Shape(1, min(capacity.size, greatest), capacity.hi - capacity.lo))
-        excess = greatest - capacity.lo
-        plan = sums.plan_shapes(options, tuple(sorted(terms)), capacity.hi, excess, 1)
-        return plan.clauses + len(tasks)
-
-    def _task_clauses(self, options: Options) -> tuple[int, int]:
-        """Those of the task form alone, and when other resources pay their part of shared pairs."""
-        tasks, limit = self.tasks, options.tuning.order_values
-        picks = tasks[:: -(-len(tasks) // SAMPLES)]
-        alone = shared = 0
-        for task in picks:
-            near = [other for other in tasks if other is not task and _can_meet(task, other)]
-            own = self.resources.get(task.interval, 0)
-            for other in near:
-                few, many = sorted((task.start.size, other.start.size))
-                cost = few if many <= limit or few == 1 else 7 * many.bit_length()
-                sharers = (own & self.resources.get(other.interval, 0)).bit_count()
-                alone += cost
-                shared += 1 + (cost - 1) // max(1, sharers)
-        alone, shared = (cost * len(tasks) // len(picks) for cost in (alone, shared))
-        if self._exclusive():
-            return alone, shared
-        loads = len(tasks) * self._sum_clauses(options, near)
-        return 2 * alone + loads, 2 * shared + loads
-
-    def _time_clauses(self, options: Options) -> int | None:
-        """Those of the time form, if it is possible."""
-        tasks, tuning = self.tasks, options.tuning
-        if not tuning.schedule_clauses or any(
-            x.size > tuning.order_values for x in self.integers()
-        ):
+    def _machine(self) -> Disjunctive | None:
+        """The same constraint, if no two tasks can run together, and any one can."""
+        tasks, capacity = self.tasks, self.capacity.lo
+        fit = all(task.demand.size <= 2 and task.demand.hi <= capacity for task in tasks)
+        if not (fit and self.capacity.fixed):
             return None
-        low, high = min(task.start.lo for task in tasks), max(task.start.hi for task in tasks)
-        points = min(high - low + 1, sum(task.start.size for task in tasks))
-        times = [low + (high - low) * (2 * i + 1) // (2 * SAMPLES) for i in range(SAMPLES)]
-        by_time = sum(self._sum_clauses(options, self._able_at(time)) for time in times)
-        return by_time * points // SAMPLES
+        uses = sorted(task.demand.lo or task.demand.hi for task in tasks)
+        if len(uses) > 1 and uses[0] + uses[1] <= capacity:
+            return None
+        machine = Disjunctive(tasks, self.capacity)
+        machine.resources = self.resources
+        return machine
 
     def _by_time(self, options: Options) -> tuple[bool, int]:
         """Whether to use the time form, and the clauses of the form chosen."""
-        by_time, (by_task, shared) = self._time_clauses(options), self._task_clauses(options)
-        if by_time is None:
-            return False, shared
-        if self._exclusive():
-            timed = PAIR_PREFERENCE * by_time < by_task
-        else:
-            timed = by_time <= max(by_task, min(3 * by_task, options.tuning.schedule_clauses))
-        return timed, by_time if timed else shared
-
-    def _able_at(self, time: int) -> list[Task]:
-        return [task for task in self.tasks if task.start.lo <= time < task.end.hi]
+        by_time, (alone, shared, near) = self._time_clauses(options), self._pair_clauses(options)
+        loads = len(self.tasks) * self._sum_clauses(options, near)
+        by_task = 2 * alone + loads
+        allowed = max(by_task, min(3 * by_task, options.tuning.schedule_clauses))
+        if by_time is not None and by_time <= allowed:
+            return True, by_time
+        return False, 2 * shared + loads
 
     def estimate(self, options: Options) -> int:
+        if machine := self._machine():
+            return machine.estimate(options)
         return self._by_time(options)[1] if self.tasks else 0
 
     def encode(self, enc: Encoder) -> None:
-        if not self.tasks:
-            return
-        if self._by_time(enc.options)[0]:
+        if machine := self._machine():
+            machine.encode(enc)
+        elif self.tasks and self._by_time(enc.options)[0]:
             self._encode_times(enc)
-        elif self._exclusive():
-            for first, second in combinations(self.tasks, 2):
-                if _can_meet(first, second):
-                    _separate(enc, first, second)
         else:
             self._encode_starts(enc)
 
-    def lazy_cost(self) -> int:
-        return 10 * len(self.tasks) if fits([(1, x) for x in self.integers()]) else 0
-
     def delegate(self, theory: Theory) -> None:
-        enc, view, unary, usages = theory.enc, theory.view, self._exclusive(), []
+        if machine := self._machine():
+            machine.delegate(theory)
+            return
+        view, usages = theory.view, []
         for start, duration, demand, end in self.tasks:
-            if unary:
-                use = theory.bit(enc.all_of(enc.ge(demand, 1), enc.ge(duration, 1)))
-            else:
-                use = view(demand)
+            use = view(demand)
             usages.append(Usage(view(start), view(duration), view(end), use))
-        theory.post(Resource(usages, (0, 1) if unary else view(self.capacity), unary))
-
-    def _encode_times(self, enc: Encoder) -> None:
-        """The load fits at every time at which a task can start."""
-        spare = enc.ladder(self.capacity).negated()
-        for time in sorted({time for task in self.tasks for time in task.start.values()}):
-            tasks = self._able_at(time)
-            if sum(task.demand.hi for task in tasks) > self.capacity.lo:
-                loads = [_load(enc, _running(enc, task, time), task.demand) for task in tasks]
-                sums.ladders_at_most(enc, TRUE, [*loads, spare], 0)
+        theory.post(Resource(usages, view(self.capacity), unary=False))
 
     def _encode_starts(self, enc: Encoder) -> None:
         """The load fits when each task starts. Ties count in the order of the tasks."""
         tasks, capacity = self.tasks, self.capacity
         covering: list[list[tuple[int, Int]]] = [[] for _ in tasks]
         for (i, first), (j, second) in combinations(enumerate(tasks), 2):
-            if not _can_meet(first, second):
+            if not can_meet(first, second):
                 continue
             if first.demand.lo + second.demand.lo > capacity.hi:
-                _separate(enc, first, second)
+                separate(enc, first, second)
             else:
                 covers, covered = _overlaps(enc, first, second)
                 covering[j].append((covers, first.demand))
@@ -260,79 +90,11 @@ class Cumulative(Template):
             others.append((TRUE, task.demand))
             lasts = enc.ge(task.duration, 1)
             if max(capacity.size, *(x.size for _, x in others)) <= max(2, enc.tuning.order_values):
-                loads = [_load(enc, literal, demand) for literal, demand in others]
+                loads = [load(enc, literal, demand) for literal, demand in others]
                 sums.ladders_at_most(enc, lasts, [*loads, enc.ladder(capacity).negated()], 0)
             else:
                 parts = [(w, enc.all_of(on, d)) for on, x in others for w, d in enc.weighted(1, x)]
                 sums.weighted_at_most(enc, lasts, parts + enc.weighted(-1, capacity), 0)
-
-
-def introduce_resources(templates: Sequence[Template]) -> None:
-    """Tell each resource which others its tasks are on: they order a pair of tasks only once."""
-    resources: dict[Hashable, int] = {}
-    for number, resource in enumerate(t for t in templates if isinstance(t, Cumulative)):
-        resource.resources = resources
-        for task in resource.tasks:
-            resources[task.interval] = resources.get(task.interval, 0) | 1 << number
-
-
-def _can_meet(first: Task, second: Task) -> bool:
-    return first.start.lo < second.end.hi and second.start.lo < first.end.hi
-
-
-def _running(enc: Encoder, task: Task, time: int) -> int:
-    """A literal that is true if the task runs at this time."""
-    if task.duration.lo == task.duration.hi == 1:
-        return enc.eq(task.start, time)
-    started, unfinished = enc.le(task.start, time), enc.ge(task.end, time + 1)
-    if abs(started) == TRUE or abs(unfinished) == TRUE:
-        return enc.all_of(started, unfinished)
-    key = "running", started, unfinished
-    if key not in enc.shared:
-        enc.shared[key] = enc.new()
-        enc.add(-started, -unfinished, enc.shared[key])
-    return enc.shared[key]
-
-
-def _load(enc: Encoder, running: int, demand: Int) -> Ladder:
-    """At least the demand if the literal is true."""
-    if running == TRUE:
-        return enc.ladder(demand)
-    if demand.fixed:
-        return weighted(running, demand.lo)
-    values = [value for value in demand.values() if value]
-    load = Ladder([0, *values], enc.many(len(values)))
-    for value, literal in zip(values, load.lits[1:], strict=False):
-        enc.add(-running, -enc.ge(demand, value), literal)
-    return load
-
-
-def precedes(enc: Encoder, x: Int, y: Int) -> int:
-    """A literal that implies `x <= y`."""
-    if x.hi <= y.lo or x.lo > y.hi:
-        return TRUE if x.hi <= y.lo else FALSE
-    key = "before", x.identity, y.identity
-    if key not in enc.shared:
-        enc.shared[key] = enc.new()
-        sums.at_most(enc, enc.shared[key], [(1, x), (-1, y)], 0)
-    return enc.shared[key]
-
-
-def _separate(enc: Encoder, first: Task, second: Task) -> None:
-    """Two tasks do not overlap, unless one of them takes no time or no resource."""
-    idle = [enc.le(x, 0) for task in (first, second) for x in (task.duration, task.demand)]
-    keys = [
-        ("before", a.end.identity, b.start.identity) for a, b in ((first, second), (second, first))
-    ]
-    if any(literal != FALSE for literal in idle) or any(key in enc.shared for key in keys):
-        enc.add(
-            *idle, precedes(enc, first.end, second.start), precedes(enc, second.end, first.start)
-        )
-        return
-    literal = enc.new()
-    enc.shared[keys[0]], enc.shared[keys[1]] = literal, -literal
-    sums.at_most(enc, literal, [(1, first.end), (-1, second.start)], 0)
-    sums.at_most(enc, -literal, [(1, second.end), (-1, first.start)], 0)
 
 
 def _overlaps(enc: Encoder, first: Task, second: Task) -> tuple[int, int]:
@@ -354,9 +116,4 @@ def post_cumulative(
     """Post a resource."""
     for x in (*durations, *demands, capacity):
         p.at_least(x, 0)
-    tasks = [
-        Task(start, duration, demand, total(p, [(1, start), (1, duration)]))
-        for start, duration, demand in zip(starts, durations, demands, strict=True)
-        if duration.hi and demand.hi
-    ]
-    p.post(Cumulative(tasks, capacity))
+    p.post(Cumulative(tasks_of(p, starts, durations, demands), capacity))

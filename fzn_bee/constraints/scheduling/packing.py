@@ -7,7 +7,9 @@ from math import prod
 from fzn_bee.constraints.booleans import Or
 from fzn_bee.constraints.linear import at_most, total
 from fzn_bee.constraints.problem import Problem
-from fzn_bee.constraints.scheduling.cumulative import Cumulative, Task, post_cumulative, precedes
+from fzn_bee.constraints.scheduling.cumulative import Cumulative
+from fzn_bee.constraints.scheduling.disjunctive import Disjunctive
+from fzn_bee.constraints.scheduling.resources import Task, precedes, tasks_of
 from fzn_bee.constraints.template import Template
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import TRUE
@@ -111,4 +113,4 @@ def post_disjunctive(p: Problem, starts: list[Int], durations: list[Int], strict
         p.post(Apart([[side] for side in _sides(p, starts, durations)], strict))
     else:
         one = p.constant(1)
-        post_cumulative(p, starts, durations, [one] * len(starts), one)
+        p.post(Disjunctive(tasks_of(p, starts, durations, [one] * len(starts)), one))

@@ -9,7 +9,7 @@ from bisect import bisect_right
 
 from fzn_bee.compiler.request import Prepared
 from fzn_bee.constraints.problem import Problem
-from fzn_bee.constraints.scheduling.cumulative import Cumulative, Task
+from fzn_bee.constraints.scheduling.resources import SharedResource, Task
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import RefutedError
 from fzn_bee.model.records import INFINITY, Branching
@@ -89,7 +89,7 @@ def dive(prepared: Prepared, decisions: list[int], longest: int) -> list[tuple[i
     p, model = prepared.problem, prepared.request.model
     uses: dict[Int, list[tuple[_Resource, Task]]] = {}
     for template in p.templates:
-        if isinstance(template, Cumulative):
+        if isinstance(template, SharedResource):
             resource, template.alive = _Resource(template.capacity.hi), False
             for task in template.tasks:
                 if task.start.fixed:
