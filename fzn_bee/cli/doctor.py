@@ -39,6 +39,8 @@ _COMPILED = (
     # A module of each part, the part, and what is lost if it is not compiled.
     ("core.store", "the model compiler", "the search starts later"),
     ("lazy.kernel", "the lazy layer", "schedules and wide integers are solved slowly, as clauses"),
+    ("local.kernel", "local search", "it is left out, and tours and packings improve slowly"),
+    ("lp.nodes.kernel", "branch and bound", "proofs by the linear relaxation are slow"),
 )
 _RECOMPILE = (
     "install a C compiler and Python's headers (on Debian: gcc, libc6-dev, python3-dev); then, "
