@@ -11,7 +11,7 @@ from fzn_bee.flatzinc.protocol import FlatZincWriter
 from fzn_bee.model.errors import BeeError
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model
-from fzn_bee.runs.diagnosis.follow_up import Events
+from fzn_bee.runs.streams import Events
 from fzn_bee.search.events import Solution, Status
 
 _PROGRAM = "bumblebee"

@@ -17,8 +17,9 @@ from fzn_bee.cli.watch import Stopped, Watch
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model
 from fzn_bee.processes.jobs import as_bee_error
-from fzn_bee.runs.diagnosis.follow_up import Events, time_left, with_conflict, with_proof
+from fzn_bee.runs.diagnosis.follow_up import with_conflict, with_proof
 from fzn_bee.runs.goals import optimise
+from fzn_bee.runs.streams import Events, time_left
 from fzn_bee.search.events import Finished, Statistics
 
 Search = Callable[[Model, Options, argparse.Namespace], Events]

@@ -6,21 +6,23 @@ counts are added. With an objective, the optimum is proved first, and its soluti
 
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from functools import partial
-from importlib import import_module
 from math import inf
 
 from fzn_bee.model.options import Options
 from fzn_bee.model.ranges import confined, has_unbounded, widest
 from fzn_bee.model.records import INFINITY, Model, Restrictions
 from fzn_bee.processes.jobs import Failed, ParentLink, Returned
-from fzn_bee.runs.cubes.pool import Pool
-from fzn_bee.runs.cubes.run import CUBES, named, open_pool
+from fzn_bee.runs.cubes.cube import Cube, Question
+from fzn_bee.runs.cubes.pool import Pool, Retries, Work
+from fzn_bee.runs.cubes.run import cube_count, named, open_pool
+from fzn_bee.runs.cubes.splitting import Splitter
+from fzn_bee.runs.streams import Events
 from fzn_bee.runs.totals import Totals, are_counters
+from fzn_bee.search import driver
 from fzn_bee.search.events import Caution, Event, Finished, Phase, Solution, Statistics, Status
 
-Events = Generator[Event, None, None]
 Solve = Callable[[Model, Options], Events]
 
 CUBES_A_WORKER = 8
@@ -28,6 +30,8 @@ CUBES_A_WORKER = 8
 
 WHOLE_SECONDS = 1.5
 """With `-p` alone, one worker first has this long for everything: about what the cubes cost."""
+
+_FINAL = Status.COMPLETE, Status.UNSATISFIABLE
 
 
 def count(model: Model, options: Options, solve: Solve) -> Events:
@@ -53,10 +57,14 @@ def count(model: Model, options: Options, solve: Solve) -> Events:
         listing = listing._replace(solutions=None)
     if options.split:
         model = model._replace(split=named(model, options.split))
+    if options.cubes or options.split or options.cluster:
+        listing = listing._replace(cubes=cube_count(model, options))
     with open_pool(model, options) as pool:
-        census = _Census(pool, widest(listing)._replace(counting=True, all_optimal=False), deadline)
-        yield from census.events()
-    yield Finished(census.status)
+        counter = _CubeCounter(
+            pool, widest(listing)._replace(counting=True, all_optimal=False), deadline
+        )
+        yield from counter.events()
+    yield Finished(counter.status)
 
 
 def _tallied(events: Events) -> Events:
@@ -70,68 +78,73 @@ def _tallied(events: Events) -> Events:
             yield event
 
 
-class _Census:
+class _CubeCounter:
     """Hands the cubes to a pool, and adds up what comes back."""
 
     def __init__(self, pool: Pool, options: Options, deadline: float) -> None:
         self._pool, self._options, self._deadline = pool, options, deadline
         self._limit = options.solutions or INFINITY
-        self._waiting: deque[Restrictions] = deque()
+        self._waiting: deque[Work] = deque()
+        self._running: dict[Hashable, Work] = {}
+        self._retries = Retries()
         self._counts: dict[Hashable, int] = {}
-        """So far, for each cube that is being counted."""
+        """So far, for each running job."""
         self._closed = self._total = self._highest = 0
         self._cubes, self._sized = 0, False
-        self._cautions: set[Caution] = set()
         self._totals = Totals()
         self.status = Status.UNKNOWN
 
     def events(self) -> Iterator[Event]:
         """Count until done or out of time, and leave the result in `status`."""
         options = self._options
-        if options.cubes or options.split or options.cluster:
-            yield from self._in_cubes(options.cubes or CUBES, self._deadline)
+        if options.cubes:
+            yield from self._in_cubes(options.cubes, self._deadline)
         elif options.workers == 1:
             yield from self._in_cubes(1, self._deadline)
         else:
             yield from self._in_cubes(1, min(self._deadline, time.monotonic() + WHOLE_SECONDS))
-            if self._counts and self._total < self._limit:
+            if self.status not in _FINAL and self._total < self._limit:
                 self._pool.stop()
-                self._counts, self._total, self._closed = {}, 0, 0
+                self._running, self._counts, self._total, self._closed = {}, {}, 0, 0
                 yield from self._in_cubes(CUBES_A_WORKER * options.workers, self._deadline)
 
     def _in_cubes(self, number: int, deadline: float) -> Iterator[Event]:
-        pool, options, splitting = self._pool, self._options, None
+        pool, options = self._pool, self._options
         if number > 1:
-            import_module("fzn_bee.search.driver")  # Once here, or each cube's worker would do it.
-            splitting = pool.start(partial(_split, options, number))
+            self._waiting = deque([partial(_split, options, number)])
         else:
-            self._waiting.append({})
-        while splitting is not None or self._waiting or self._counts:
+            self._waiting = deque([partial(_count, options._replace(workers=1), {})])
+        while self._waiting or self._running:
             if time.monotonic() >= deadline:
                 return
-            while self._waiting and len(self._counts) < pool.capacity():
-                self._counts[pool.start(partial(_count, options, self._waiting.popleft()))] = 0
+            while self._waiting and len(self._running) < pool.capacity():
+                handle = pool.start(job := self._waiting.popleft())
+                self._running[handle], self._counts[handle] = job, 0
             for handle, message in pool.messages():
-                if isinstance(message, Failed):
-                    raise message.error
-                if handle in self._counts or handle is None:
+                if handle in self._running or handle is None:
                     yield from self._handle(handle, message)
-                elif handle == splitting and isinstance(message, Returned):
-                    self._waiting, splitting = deque(message.value), None
-                    self._cubes = len(self._waiting)
                 if self._total >= self._limit:
                     return
         self.status = Status.COMPLETE if self._total else Status.UNSATISFIABLE
 
-    def _handle(self, handle: Hashable, message: Event | Returned) -> Iterator[Event]:
+    def _handle(self, handle: Hashable, message: Event | Returned | Failed) -> Iterator[Event]:
         match message:
             case Solution():  # the first of its cube
                 yield self._reached(handle, 1)
             case Statistics({"solutions": int(number)}):
                 yield self._reached(handle, number)
+            case Failed():
+                job = self._running[handle]
+                yield self._retries.allow(job, message)
+                self._total -= self._counts[handle]
+                self._waiting.append(job)
+                self._forget(handle)
+            case Returned(list(cubes)):  # the split
+                self._waiting += [partial(_count, self._options, cube) for cube in cubes]
+                self._cubes = len(cubes)
+                self._forget(handle)
             case Returned():
-                del self._counts[handle]
-                self._totals.end(handle)
+                self._forget(handle)
                 self._closed += 1
                 if self._cubes:
                     yield Statistics({"cubes": self._cubes, "cubesClosed": self._closed})
@@ -142,11 +155,12 @@ class _Census:
             case Statistics(values):
                 self._sized |= "satVariables" in values
                 yield message
-            case Caution() if message not in self._cautions:
-                self._cautions.add(message)
+            case Caution() | Phase():
                 yield message
-            case Phase():
-                yield message
+
+    def _forget(self, handle: Hashable) -> None:
+        del self._running[handle], self._counts[handle]
+        self._totals.end(handle)
 
     def _reached(self, handle: Hashable, number: int) -> Statistics:
         """A job that is run again starts its count again, so only a higher one is news."""
@@ -160,9 +174,6 @@ class _Census:
 
 def _split(options: Options, number: int, model: Model, _: ParentLink) -> list[Restrictions]:
     """Cubes on the outputs alone: any other cut could put one solution on both its sides."""
-    from fzn_bee.runs.cubes.cube import Cube, Question
-    from fzn_bee.runs.cubes.splitting import Splitter
-
     shown = set(model.outputs)
     model = model._replace(split=tuple(v for v in model.split if v in shown))
     splitter = Splitter(model, Question(options._replace(solutions=None), {}, False), {})
@@ -171,6 +182,4 @@ def _split(options: Options, number: int, model: Model, _: ParentLink) -> list[R
 
 
 def _count(options: Options, cube: Restrictions, model: Model, link: ParentLink) -> None:
-    from fzn_bee.search import driver  # Here, since the parent needs no compiler or engine.
-
     driver.run(model, options, link, 0, cube)

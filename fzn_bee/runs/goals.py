@@ -11,12 +11,12 @@ from contextlib import closing
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import INFINITY, Goal, Model, union
 from fzn_bee.processes.jobs import InternalError
-from fzn_bee.runs.diagnosis.follow_up import Events, time_left
-from fzn_bee.runs.portfolio import solve
-from fzn_bee.search.events import Bound, Caution, Event, Finished, Solution, Status
+from fzn_bee.runs.solve import solve
+from fzn_bee.runs.streams import Events, time_left, warning_once
+from fzn_bee.search.events import Bound, Event, Finished, Solution, Status
 
 Search = Callable[..., Events]
-"""As `portfolio.solve`."""
+"""As `solve.solve`."""
 
 _LATER_SHARE = 0.1
 """Of the time left, what a goal leaves to later ones, lest a hard proof leave them arbitrary."""
@@ -29,7 +29,7 @@ def optimise(model: Model, options: Options, search: Search = solve) -> Events:
     of the first goal.
     """
     if model.later_goals or options.gap or options.absolute_gap or options.stop_after:
-        return _Hierarchy(model, options, search).run()
+        return warning_once(_Hierarchy(model, options, search).run())
     return search(model, options)
 
 
@@ -60,10 +60,10 @@ class _Hierarchy:
         self._started = time.monotonic()
         self._best: Solution | None = None
         self._improvements = 0
-        self._cautions: set[Caution] = set()
+        self._proved = True
+        """Whether each goal so far is at its optimum. If not, the last one's ties need not be."""
 
     def run(self) -> Events:
-        proved = True
         for level in range(self._last + 1):
             status = yield from self._level(level)
             if self._best is None and status is Status.UNKNOWN and level < self._last:
@@ -72,14 +72,14 @@ class _Hierarchy:
                 raise InternalError("internal error: 'unsatisfiable' contradicts the solutions")
             if self._best is None or status is Status.UNBOUNDED:
                 # Once an earlier goal is unproved, a better value of it may bound this one.
-                yield Finished(status if proved else Status.SATISFIED)
+                yield Finished(status if self._proved else Status.SATISFIED)
                 return
-            proved = proved and status is Status.COMPLETE
-            if proved and level == 0 and self._best.objective is not None:
+            self._proved = self._proved and status is Status.COMPLETE
+            if self._proved and level == 0 and self._best.objective is not None:
                 yield Bound(self._best.objective)
             if self._improvements == self._options.stop_after:
                 break
-        yield Finished(Status.COMPLETE if proved else Status.SATISFIED)
+        yield Finished(Status.COMPLETE if self._proved else Status.SATISFIED)
 
     def _level(self, level: int, reserving: bool = True) -> Generator[Event, None, Status]:
         """Optimise one goal, and return how that ended."""
@@ -104,10 +104,6 @@ class _Hierarchy:
                     case Bound():
                         bound = event.value
                         if level == 0:
-                            yield event
-                    case Caution():
-                        if event not in self._cautions:
-                            self._cautions.add(event)
                             yield event
                     case Finished():
                         status = event.status
@@ -153,11 +149,11 @@ class _Hierarchy:
     def _level_options(self, level: int, reserving: bool) -> Options:
         options = self._options
         left = time_left(options, self._started)
-        if level < self._last:
+        if level < self._last or not self._proved:
             options = options._replace(all_optimal=False, counting=False)
-            # A checkpoint of a later goal could not be resumed once this one had improved.
-            if left and reserving and not options.checkpoint:
-                left *= 1 - _LATER_SHARE
+        # A checkpoint of a later goal could not be resumed once this one had improved.
+        if level < self._last and left and reserving and not options.checkpoint:
+            left *= 1 - _LATER_SHARE
         return options._replace(time_limit=left)
 
     def _level_model(self, level: int) -> Model:

@@ -1,15 +1,15 @@
 """Runs the search in workers, and merges what they find into one stream of events."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 from fzn_bee.model.errors import BeeError, TooLargeError
 from fzn_bee.model.options import Options
-from fzn_bee.model.ranges import has_unbounded
 from fzn_bee.model.records import Model
 from fzn_bee.processes.jobs import Failed, InternalError, LostError, Returned
 from fzn_bee.processes.workers import Worker, Workers
 from fzn_bee.runs.costs import Costs
+from fzn_bee.runs.streams import Events
 from fzn_bee.runs.totals import Totals, are_counters
 from fzn_bee.search.events import (
     Bound,
@@ -26,40 +26,13 @@ from fzn_bee.search.events import (
 )
 
 
-def solve(model: Model, options: Options, *, sequel: bool = False) -> Generator[Event, None, None]:
-    """Search until done or out of time. Ends with `Finished`, or raises `BeeError`.
-
-    Solutions and bounds only ever improve, except that `all_optimal` adds equally good
-    solutions. Closing the generator kills the workers. A `sequel` follows an earlier search of
-    the same run, on a variant of its model, and shares its checkpoint.
-    """
-    if options.counting:
-        from fzn_bee.runs.counting import count
-
-        return count(model, options, partial(solve, sequel=sequel))
-    if has_unbounded(model):
-        from fzn_bee.runs.unbounded.widening import widening
-
-        return widening(model, options, _solve_within_ranges, sequel)
-    return _solve_within_ranges(model, options, sequel=sequel)
-
-
-def _solve_within_ranges(
-    model: Model, options: Options, *, sequel: bool
-) -> Generator[Event, None, None]:
-    """One search, by a portfolio or in cubes: a `widening.Search`."""
-    ordered = options.search == "fixed" and bool(model.search)
-    if options.cubes or options.split or options.cluster or options.checkpoint:
-        if not ordered:
-            from fzn_bee.runs.cubes.run import solve_in_cubes
-
-            yield from solve_in_cubes(model, options, sequel=sequel)
-            return
-        if not sequel:
-            yield Caution("a fixed search keeps its order, so it uses no cubes or checkpoint")
+def solve_by_portfolio(model: Model, options: Options) -> Events:
+    """As `solve.solve`, within any ranges that it announces. A listing has one worker."""
     with Workers(options.time_limit) as workers:
         portfolio = _Portfolio(model, options, workers)
-        for rank in range(1 if portfolio.listing or ordered else options.workers):
+        if portfolio.listing:
+            options = options._replace(workers=1)
+        for rank in range(options.workers):
             workers.start(partial(_search, model, options, rank))
         for worker, message in workers.messages():
             yield from portfolio.handle(worker, message)
@@ -71,7 +44,7 @@ def _solve_within_ranges(
 def _search(model: Model, options: Options, rank: int, link: Link) -> Status:
     from fzn_bee.search import driver  # Here, since the parent needs no compiler or engine.
 
-    return driver.run(model, options, link, rank)
+    return driver.run(model, options, link, rank, portfolio=options.workers)
 
 
 class _Portfolio:
@@ -83,8 +56,8 @@ class _Portfolio:
         self.status = Status.UNKNOWN
         self.concluded = False
         self._costs, self._totals = Costs(model), Totals()
-        self._told: list[Caution | Ranges] = []
-        """What every worker would say again."""
+        self._ranges: list[Ranges] = []
+        """Those announced, which every worker would announce again."""
 
     def handle(self, worker: Worker, message: Event | Returned | Failed) -> Iterator[Event]:
         """Take in one message, and yield whatever is news."""
@@ -101,9 +74,9 @@ class _Portfolio:
                 self._returned(status)
             case Failed(error):
                 yield self._failed(error)
-            case Caution() | Ranges():
-                if message not in self._told:
-                    self._told.append(message)
+            case Ranges():
+                if message not in self._ranges:
+                    self._ranges.append(message)
                     yield message
             case Phase():
                 if worker is self._workers.running[0]:
@@ -143,6 +116,8 @@ class _Portfolio:
 
     def _failed(self, error: BeeError) -> Caution:
         """A failure is only a caution while others work on, or if resources ran out late."""
+        if isinstance(error, InternalError):  # It puts in doubt the bounds that were shared.
+            raise error
         if self._workers.running:
             return Caution(f"{error}; the other workers go on")
         if self.status is Status.SATISFIED and isinstance(error, LostError | TooLargeError):

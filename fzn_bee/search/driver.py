@@ -23,9 +23,10 @@ def run(
     link: Link,
     rank: int = 0,
     restrictions: Restrictions | None = None,
+    portfolio: int = 1,
 ) -> Status:
-    """Search within the restrictions, as the portfolio's member `rank`."""
-    context = Context(model, options, link, rank)
+    """Search within the restrictions, as member `rank` of a portfolio of so many workers."""
+    context = Context(model, options, link, rank, portfolio)
     request = Request(model, options, restrictions or {})
     if options.search == "fixed" and model.search:
         from fzn_bee.search.listing.entry import exposing, search_in_order

@@ -16,7 +16,7 @@ from fzn_bee.flatzinc.reader import read
 from fzn_bee.model.errors import BeeError
 from fzn_bee.model.options import Options
 from fzn_bee.runs.cubes import cluster as client_side
-from fzn_bee.runs.portfolio import solve
+from fzn_bee.runs.solve import solve
 from fzn_bee.search.events import Finished, Status
 from tests.runs.cube_models import counts, pigeons, queens, solutions
 

@@ -13,11 +13,11 @@ import fzn_bee
 from fzn_bee.model.errors import BeeError
 from fzn_bee.model.options import Options, Tuning
 from fzn_bee.model.records import INFINITY, domain_of
-from fzn_bee.runs.cubes.conquest import RETRIES
 from fzn_bee.runs.cubes.cube import Cube, Question
+from fzn_bee.runs.cubes.pool import RETRIES
 from fzn_bee.runs.cubes.splitting import Splitter, cut
 from fzn_bee.runs.cubes.work import settle
-from fzn_bee.runs.portfolio import solve
+from fzn_bee.runs.solve import solve
 from fzn_bee.search.events import Bound, Caution, Finished, Solution, Status
 from tests.fuzzing.brute_force import all_solutions
 from tests.fuzzing.cases import tiny_case

@@ -7,7 +7,7 @@ import pytest
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Goal, Model, Variable
 from fzn_bee.runs.goals import optimise
-from fzn_bee.search.events import Bound, Finished, Solution, Status
+from fzn_bee.search.events import Bound, Finished, Solution, Statistics, Status
 from tests.fuzzing.brute_force import UndecidedError
 from tests.fuzzing.kinds.goals import judge, ranked_case
 
@@ -60,6 +60,20 @@ def test_an_unproved_goal_leaves_time_to_the_next_and_no_claim():
     *_, best, end = optimise(PAIR._replace(later_goals=(Goal(1),)), Options(time_limit=100), search)
     assert (best.values, best.objective, end.status) == ((50, 7), 50, Status.SATISFIED)
     assert calls[0][1] <= 90 and calls[1][0] == ((0, 50),)
+
+
+@pytest.mark.parametrize("ending", [Status.COMPLETE, Status.SATISFIED])
+def test_ties_are_counted_only_if_the_earlier_goals_are_proved(ending):
+    def search(model, options, sequel):
+        yield Solution((50, 7), 0, "")
+        if options.counting or options.all_optimal:
+            yield Statistics({"solutions": 3})
+        yield Finished(Status.COMPLETE if sequel else ending)
+
+    options = Options(counting=True, all_optimal=True)
+    events = optimise(PAIR._replace(later_goals=(Goal(1),)), options, search)
+    totals = [event.values["solutions"] for event in events if isinstance(event, Statistics)]
+    assert max(totals, default=0) == (3 if ending is Status.COMPLETE else 0)
 
 
 @pytest.mark.parametrize(

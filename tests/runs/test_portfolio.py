@@ -9,6 +9,7 @@ from fzn_bee.model.errors import BeeError, TooLargeError
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model, Variable
 from fzn_bee.runs import portfolio
+from fzn_bee.runs.solve import solve as solve_model
 from fzn_bee.search.events import Bound, Caution, Finished, Solution, Statistics, Status
 
 pytestmark = pytest.mark.usefixtures("start_method")
@@ -41,7 +42,7 @@ def solve(monkeypatch):
     def run(model, *scripts, **options):
         monkeypatch.setattr(portfolio, "_search", partial(follow, scripts))
         options = Options(**{"workers": len(scripts), "time_limit": 60, **options})
-        return list(portfolio.solve(model, options))
+        return list(solve_model(model, options))
 
     return run
 
@@ -108,6 +109,23 @@ def test_a_failure_with_nothing_found_is_raised(solve):
 def test_a_defect_is_raised_even_after_a_solution(solve):
     with pytest.raises(BeeError, match="internal error"):
         solve(MINIMIZE, [found(4), AssertionError()])
+
+
+def test_a_defect_is_raised_even_while_others_work(solve):
+    with pytest.raises(BeeError, match="internal error"):
+        solve(MINIMIZE, [Bound(4), AssertionError()], [], time_limit=2)
+
+
+def tell_workers(model, options, rank, link):
+    link.emit(Statistics({"workers": options.workers}))
+    return Status.UNSATISFIABLE
+
+
+@pytest.mark.parametrize(("solutions", "workers"), [(1, 2), (None, 1)])
+def test_a_lone_worker_has_all_the_memory(monkeypatch, solutions, workers):
+    monkeypatch.setattr(portfolio, "_search", tell_workers)
+    first, *_ = solve_model(SATISFY, Options(workers=2, solutions=solutions))
+    assert first == Statistics({"workers": workers})
 
 
 def test_the_time_limit_ends_a_silent_search(solve):

@@ -10,7 +10,7 @@ from fzn_bee.model.options import Options
 from fzn_bee.model.ranges import LARGEST
 from fzn_bee.runs import dimacs
 from fzn_bee.runs.diagnosis.follow_up import with_conflict, with_proof
-from fzn_bee.runs.portfolio import solve
+from fzn_bee.runs.solve import solve
 from fzn_bee.search.events import Bound, Caution, Conflict, Finished, Phase, Solution, Status
 from tests.fuzzing.kinds.unbounded import far_case, judge
 from tests.runs.cube_models import counts, pigeons, solutions

@@ -1,5 +1,7 @@
 """Listing, counting and fixed search give the right solutions, in the right order."""
 
+import os
+from functools import partial
 from itertools import permutations, product
 
 import pytest
@@ -7,7 +9,11 @@ import pytest
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Branching, Constraint, Model, Priority, Variable
 from fzn_bee.model.settings import Listing, Settings
-from fzn_bee.runs.portfolio import solve
+from fzn_bee.processes.jobs import LostError
+from fzn_bee.runs import counting
+from fzn_bee.runs.cubes.pool import RETRIES
+from fzn_bee.runs.solve import solve
+from fzn_bee.sat import engines
 from fzn_bee.search.driver import run
 from fzn_bee.search.events import Caution, Finished, Solution, Statistics, Status
 from fzn_bee.search.listing.finder import Finder
@@ -217,3 +223,30 @@ def test_counting_with_a_limit_a_checkpoint_an_objective_or_no_solution(tmp_path
 
 def test_a_count_that_runs_out_of_time_is_not_final():
     assert counted(model_over([(0, 1)] * 60), time_limit=0.3)[1] is not Status.COMPLETE
+
+
+def count_and_die(marks, deaths, count, *arguments):
+    """Counts a cube, and then dies until that has happened often enough."""
+    count(*arguments)
+    if len(earlier := list(marks.iterdir())) < deaths:
+        (marks / str(len(earlier))).touch()
+        os._exit(9)
+
+
+@pytest.mark.parametrize(("cubes", "deaths"), [(4, 2), (1, RETRIES), (1, RETRIES + 1)])
+def test_a_killed_workers_cube_is_counted_again_a_few_times(monkeypatch, tmp_path, cubes, deaths):
+    dying = partial(count_and_die, tmp_path, deaths, counting._count)
+    monkeypatch.setattr(counting, "_count", dying)
+    if deaths > RETRIES:
+        with pytest.raises(LostError):
+            counted(queens(7), cubes=cubes)
+    else:
+        assert counted(queens(7), cubes=cubes) == (40, Status.COMPLETE)
+
+
+def test_listing_gives_minisat_no_budget_where_a_long_is_narrow(monkeypatch):
+    monkeypatch.setattr(engines, "calcsize", lambda _: 4)
+    monkeypatch.delattr(engines, "Minisat22")
+    log = Log(steps=10_000)
+    assert run(queens(6), Options(solutions=None), log) is Status.COMPLETE
+    assert len(log.of(Solution)) == 4

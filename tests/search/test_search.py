@@ -14,7 +14,9 @@ from fzn_bee.compiler.pipeline import compile_model, prepare, simplified
 from fzn_bee.flatzinc.reader import parse
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.options import Options, Tuning
-from fzn_bee.runs.portfolio import solve
+from fzn_bee.model.records import Constraint, Variable
+from fzn_bee.model.settings import Encoding, Settings
+from fzn_bee.runs.solve import solve
 from fzn_bee.sat.engines import Cadical
 from fzn_bee.search.driver import run
 from fzn_bee.search.events import Bound, Caution, Event, Solution, Statistics, Status
@@ -145,6 +147,40 @@ def test_without_shrinking_a_large_model_stays_in_slices():
     assert "only parts of it are searched" in log.of(Caution)[0].message
 
 
+def crowded_machine():
+    """Too large for `little_memory`, and with no solution, which only a search can show."""
+    model = one_machine(30)._replace(objective=None)
+    rim, hub = range(33, 40), 40  # an odd wheel, which three colours do not suit
+    edges = [*pairwise([*rim, rim[0]]), *((node, hub) for node in rim)]
+    clashes = [Constraint("int_ne", edge) for edge in edges]
+    nodes = [Variable(f"node{node}", ((1, 3),)) for node in (*rim, hub)]
+    return model._replace(
+        variables=(*model.variables, *nodes), constraints=(*model.constraints, *clashes)
+    )
+
+
+@pytest.mark.usefixtures("little_memory")
+def test_local_search_only_delays_a_refusal():
+    settings = Settings(encoding=Encoding(after_refusal=0.1))
+    with pytest.raises(TooLargeError, match="cumulative"):
+        run(crowded_machine(), Options(encoding="eager", settings=settings), Log(steps=40))
+
+
+@pytest.mark.usefixtures("little_memory")
+def test_under_a_time_limit_a_refusal_is_a_warning_at_once():
+    class UntilWarned(Log):
+        def poll(self):
+            if self.of(Caution):
+                raise StoppedError
+            return super().poll()
+
+    log = UntilWarned(steps=40)
+    with pytest.raises(StoppedError):
+        run(crowded_machine(), Options(encoding="eager", time_limit=1000), log)
+    (warning,) = log.of(Caution)
+    assert "the costliest constraints are cumulative" in warning.message
+
+
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("without", [frozenset(), frozenset({"shrinking"})])
 def test_a_bound_that_narrows_wide_integers_gives_a_new_formula(monkeypatch, seed, without):
@@ -157,6 +193,7 @@ def test_a_bound_that_narrows_wide_integers_gives_a_new_formula(monkeypatch, see
         return Formula(blueprint)
 
     monkeypatch.setattr("fzn_bee.search.state.compilation.Formula", recorded)
+    # Eager, since propagators take in a bound without a new formula.
     status, log = searched(
         model, encoding="eager", without=without | {"local-search"}, tuning=Tuning(order_values=100)
     )

@@ -1,7 +1,7 @@
 """The "conquer" of cube and conquer: hands open cubes to a pool, and merges what comes back."""
 
 import time
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Generator, Hashable, Iterator, Sequence
 from functools import partial
 from itertools import count
@@ -10,18 +10,16 @@ from typing import Any
 from fzn_bee.model.options import Options
 from fzn_bee.model.ranges import has_unbounded
 from fzn_bee.model.records import INFINITY, Model, Restrictions
-from fzn_bee.processes.jobs import Failed, LostError, Returned
+from fzn_bee.processes.jobs import Failed, Returned
 from fzn_bee.runs.costs import Costs
 from fzn_bee.runs.cubes import work
 from fzn_bee.runs.cubes.checkpoint import Checkpoint
 from fzn_bee.runs.cubes.cube import Cube, Outcome, Question, both
-from fzn_bee.runs.cubes.pool import Pool
+from fzn_bee.runs.cubes.pool import Pool, Retries
 from fzn_bee.runs.cubes.state import Stage, State
 from fzn_bee.runs.totals import Totals, are_counters
 from fzn_bee.search.events import Bound, Caution, Event, Phase, Ranges, Solution, Statistics, Status
 
-RETRIES = 3
-"""How often a job whose process died runs again. One that always dies needs too much memory."""
 _SURVEY = -1
 """Stands for the job that finds the assumed ranges, among the cubes' numbers."""
 
@@ -46,9 +44,8 @@ class Conquest:
         self._seen: set[tuple[int, ...]] = set()
         """The outputs of the solutions reported, since a cube may be searched more than once."""
         self._totals = Totals()
-        self._deaths = Counter[int]()
+        self._retries = Retries()
         self._sized = self._unsaved = False
-        self._cautions: set[Caution] = set()
         self.status = Status.UNKNOWN
         self.save()
 
@@ -89,7 +86,7 @@ class Conquest:
                 if isinstance(message, Returned):
                     return dict(message.value)
                 if isinstance(message, Failed):
-                    yield from self._retry(_SURVEY, message)
+                    yield self._retries.allow(_SURVEY, message)
                     pool.start(job)
                 else:
                     yield message
@@ -150,18 +147,6 @@ class Conquest:
     def _enough(self) -> bool:
         return self._model.objective is None and len(self._seen) == self._options.solutions
 
-    def _retry(self, number: int, failure: Failed) -> Iterator[Event]:
-        """Warn that a job is to run again, or raise if that is of no use."""
-        self._deaths[number] += 1
-        if not isinstance(failure.error, LostError) or self._deaths[number] > RETRIES:
-            raise failure.error
-        yield from self._once(Caution(f"{failure.error}; its cube runs again"))
-
-    def _once(self, caution: Caution) -> Iterator[Event]:
-        if caution not in self._cautions:
-            self._cautions.add(caution)
-            yield caution
-
     def _handle(self, pool: Pool, handle: Hashable, message: object) -> Iterator[Event]:
         cubes, number = self._state.open, self._running[handle]
         match message:
@@ -178,7 +163,7 @@ class Conquest:
                 yield Statistics(self._state.statistics())
                 yield from self._new_bound()
             case Failed():
-                yield from self._retry(number, message)
+                yield self._retries.allow(number, message)
                 del self._running[handle]
                 self._totals.end(handle)
                 self._waiting.append(number)
@@ -188,7 +173,7 @@ class Conquest:
                 self._sized = True
                 yield message
             case Caution():
-                yield from self._once(message)
+                yield message
 
     def _settled(self, number: int, outcome: Outcome) -> None:
         """The parts go in before their whole goes out, since a signal may come at any point."""

@@ -1,18 +1,23 @@
 """Where the cubes' jobs run: the interface, and this machine's own processes."""
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator
 from functools import partial
 from typing import Any, Protocol
 
 from fzn_bee.model.records import Model
-from fzn_bee.processes.jobs import Failed, ParentLink, Returned
+from fzn_bee.processes.jobs import Failed, LostError, ParentLink, Returned
 from fzn_bee.processes.workers import Workers
+from fzn_bee.search.events import Caution
 
 Work = Callable[[Model, ParentLink], object]
 """A job that still lacks the model, which a pool hands to all of them. Must be picklable."""
 
 PAUSE = 0.1
 """The most seconds that a pool keeps its caller waiting."""
+
+RETRIES = 3
+"""How often a job whose process died runs again. One that always dies needs too much memory."""
 
 
 class Pool(Protocol):
@@ -57,3 +62,17 @@ class LocalPool:
 
     def stop(self) -> None:
         self._workers.stop(self._workers.running)
+
+
+class Retries:
+    """Counts each job's failures."""
+
+    def __init__(self) -> None:
+        self._deaths = Counter[Hashable]()
+
+    def allow(self, job: Hashable, failure: Failed) -> Caution:
+        """The warning that a job is to run again. Raises its error if that is of no use."""
+        self._deaths[job] += 1
+        if not isinstance(failure.error, LostError) or self._deaths[job] > RETRIES:
+            raise failure.error
+        return Caution(f"{failure.error}; its cube runs again")

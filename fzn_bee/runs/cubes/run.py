@@ -41,10 +41,10 @@ def solve_in_cubes(
     opener: Callable[[Model, Options], AbstractContextManager[Pool]] = open_pool,
     sequel: bool = False,
 ) -> Generator[Event, None, None]:
-    """As `portfolio.solve`, within any ranges that it announces. See `Checkpoint` for `sequel`."""
+    """As `solve.solve`, within any ranges that it announces. See `Checkpoint` for `sequel`."""
     if options.split:
         model = model._replace(split=named(model, options.split))
-    options = options._replace(cubes=options.cubes or (NAMED_CUBES if model.split else CUBES))
+    options = options._replace(cubes=cube_count(model, options))
     conquest = Conquest(model, options, sequel)
     try:
         yield from conquest.recall()
@@ -57,6 +57,11 @@ def solve_in_cubes(
     finally:
         conquest.save()
     yield Finished(conquest.status)
+
+
+def cube_count(model: Model, options: Options) -> int:
+    """How many cubes to begin with."""
+    return options.cubes or (NAMED_CUBES if model.split else CUBES)
 
 
 def named(model: Model, names: tuple[str, ...]) -> tuple[int, ...]:

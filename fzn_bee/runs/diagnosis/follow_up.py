@@ -15,6 +15,7 @@ from fzn_bee.model.origins import describe, identify
 from fzn_bee.model.records import Model
 from fzn_bee.processes.jobs import InternalError, LostError
 from fzn_bee.processes.workers import run_job
+from fzn_bee.runs.streams import Events, time_left
 from fzn_bee.search.events import (
     Caution,
     Conflict,
@@ -26,8 +27,6 @@ from fzn_bee.search.events import (
     Statistics,
     Status,
 )
-
-Events = Generator[Event, None, None]
 
 
 def with_conflict(events: Events, model: Model, options: Options, constraints: bool) -> Events:
@@ -78,12 +77,6 @@ def with_proof(events: Events, model: Model, options: Options, path: str) -> Eve
         yield Caution(f"{path} is empty: only unsatisfiability or an optimum has a proof")
     if status:
         yield Finished(status)
-
-
-def time_left(options: Options, started: float) -> float | None:
-    """What remains of the time limit, which began at this reading of the monotonic clock."""
-    limit = options.time_limit
-    return None if limit is None else max(0.0, limit - (time.monotonic() - started))
 
 
 def _until_finished(events: Events) -> Generator[Event, None, tuple[Status | None, int | None]]:

@@ -24,7 +24,7 @@ from fzn_bee.model.records import INFINITY, Model, Restrictions
 from fzn_bee.processes.jobs import LostError
 from fzn_bee.processes.workers import run_job
 from fzn_bee.runs.costs import Costs
-from fzn_bee.runs.diagnosis.follow_up import Events, time_left
+from fzn_bee.runs.streams import Events, time_left
 from fzn_bee.runs.totals import Totals, are_counters
 from fzn_bee.runs.unbounded.outside import doubtful, outside
 from fzn_bee.search.events import (

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.core.literals import FALSE
-from fzn_bee.sat.engines import Engine, Incremental, Minisat, open_engine
+from fzn_bee.sat.engines import Engine, Incremental, open_engine, quick_engine
 from fzn_bee.search.state.context import Context
 from fzn_bee.search.state.oracle import COUNTERS
 
@@ -74,7 +74,7 @@ class Finder:
         if formula.theory:
             engine: Engine = formula.engine()
         elif quick:
-            engine = Minisat(formula.clauses)
+            engine = quick_engine(formula.clauses)
         else:
             engine = open_engine(self._name, formula.clauses, formula.xors, seed)
         self._engines[quick] = engine

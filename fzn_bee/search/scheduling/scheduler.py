@@ -116,7 +116,8 @@ class Scheduler:
         if self._stage is Stage.FIRST:
             return strategy.claim()
         weight = strategy.weight(best_rate)
-        if context.options.workers > 1 and strategy.proves == (context.rank % 2 == 1):
+        favours_proofs = context.rank % 2 == 1
+        if context.portfolio > 1 and strategy.proves == favours_proofs:
             weight *= self._settings.speciality
         if strategy.useful_late and strategy.idle > 0 and improving:
             weight *= self._settings.early_proof

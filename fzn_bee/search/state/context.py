@@ -20,11 +20,13 @@ if TYPE_CHECKING:
 class Context:
     """The question, the best answer so far, and the work done."""
 
-    def __init__(self, model: Model, options: Options, link: Link, rank: int = 0) -> None:
+    def __init__(
+        self, model: Model, options: Options, link: Link, rank: int = 0, portfolio: int = 1
+    ) -> None:
         self.model, self.options, self.link = model, options, link
         self.settings = options.settings
-        self.rank = rank
-        """This worker's place among those of `-p`."""
+        self.rank, self.portfolio = rank, portfolio
+        """This worker's place among those that search the same problem, and their number."""
         self.random = Random(f"{options.seed} {rank}")
         self.clock = Clock(options.time_limit)
         self.incumbent = Incumbent(model, link, self.clock)

@@ -19,7 +19,7 @@ class SecondFormula(Strategy):
     def __init__(self, compilation: Compilation) -> None:
         super().__init__(compilation)
         self._last_upper, self._since = self.incumbent.upper, 0.0
-        self._replacing = 0 < self.context.rank == self.context.options.workers - 1
+        self._replacing = 0 < self.context.rank == self.context.portfolio - 1
 
     def delay(self) -> float:
         return AT_ONCE

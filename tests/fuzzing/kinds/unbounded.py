@@ -12,7 +12,7 @@ from typing import NamedTuple
 from fzn_bee.check.solution import violation
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import BOOLEAN, UNBOUNDED, Constraint, Model, Variable, interval
-from fzn_bee.runs.portfolio import solve
+from fzn_bee.runs.solve import solve
 from fzn_bee.runs.unbounded.rays import has_ray
 from fzn_bee.search.events import Bound, Solution, Status
 from tests.fuzzing.brute_force import all_solutions

@@ -66,6 +66,16 @@ def test_time_follows_the_gains_and_goes_to_proofs_when_they_end():
     assert counts[1] < 0.5
 
 
+def test_a_search_outside_a_portfolio_has_no_speciality():
+    class Prover(Idle):
+        name, proves = "prover", True
+
+    compilation = compiled(model_of([((0, 1000),)], [], objective=0), workers=4)
+    compilation.context.incumbent.offer([1000], "search")
+    take_turns(compilation, Idle, Prover, turns=60)
+    assert rounds(compilation, "prover") == 30
+
+
 def test_a_strategy_that_needs_no_formula_runs_before_it_is_made_but_not_for_ever():
     compilation = compiled(one_machine(20))
     take_turns(compilation, Encoding, Idle, turns=1)

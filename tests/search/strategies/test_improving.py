@@ -5,19 +5,25 @@ from operator import mul
 
 import pytest
 
+from fzn_bee.compiler import budget
+from fzn_bee.model.options import Tuning
 from fzn_bee.model.records import Reconstruction
 from fzn_bee.model.settings import Excursions, Settings
 from fzn_bee.search.events import Solution
+from fzn_bee.search.state.compilation import compile_request
 from fzn_bee.search.strategies.cores import Cores
 from fzn_bee.search.strategies.descent import Descent
+from fzn_bee.search.strategies.encoding import encode
 from fzn_bee.search.strategies.engine_descent import EngineDescent
 from fzn_bee.search.strategies.lns.decisions import decision_sets
 from fzn_bee.search.strategies.lns.neighbourhoods import Neighbourhoods
 from fzn_bee.search.strategies.lns.recompiling import Recompiling
+from fzn_bee.search.strategies.lns.schedules import Schedules
+from fzn_bee.search.strategies.relaxation.base import linear_model
 from fzn_bee.search.strategies.shrinking import Shrinking
 from tests.fuzzing.printing import model_of
 from tests.search.harness import compiled, take_turns, with_a_solution
-from tests.search.models import assignment, makespan
+from tests.search.models import assignment, loose_horizon, makespan, one_machine
 
 RESTLESS = Settings(excursions=Excursions(after=1, patience=2))
 
@@ -47,6 +53,78 @@ def test_shrinking_refutes_a_better_cost_once_the_best_has_stood():
     assert shrinking.ready()
     shrinking.run(0.1)
     assert context.incumbent.closed
+
+
+def test_shrinking_ends_the_search_when_its_floor_meets_the_best_cost():
+    cost, cheap, dear, wide, other, ten, twenty = range(7)
+    model = model_of(
+        [((0, 1000),), "bool", "bool", ((0, 100_000),), ((0, 100_000),), 10, 20],
+        [
+            ("int_le_reif", ten, cost, cheap),
+            ("int_le_reif", twenty, cost, dear),
+            ("bool_clause", (cheap, dear), ()),
+            ("int_lin_eq", (3, -7, 1), (wide, other, cost), 10),
+        ],
+        objective=cost,
+    )
+    compilation = compiled(model, encoding="eager", simplify="rules")
+    context = compilation.context
+    context.incumbent.offer([10, 1, 0, 7, 3, 10, 20], "search")
+    assert not context.incumbent.closed
+    take_turns(compilation, Shrinking)
+    assert (context.incumbent.closed, context.counters["shrinkingRounds"]) == (True, 1)
+
+
+def test_shrinking_keeps_the_old_formula_if_the_new_one_is_refused(monkeypatch):
+    model, _ = loose_horizon(0)
+    compilation = compiled(model, encoding="eager", tuning=Tuning(order_values=100))
+    context = compilation.context
+    encode(compilation)
+    context.incumbent.offer([*range(0, 30, 3), 30, 1, 2, 3], "search")
+    monkeypatch.setattr(budget, "memory_limit", lambda: 50 * budget.BYTES_PER_CLAUSE)
+    take_turns(compilation, Shrinking, turns=1)
+    assert (context.counters["shrinkingRounds"], context.compilations) == (1, [compilation])
+
+
+def test_an_excursion_among_schedules_stays_within_the_objectives_domain(monkeypatch):
+    model, starts = one_machine(10), list(range(63, -1, -7))
+    least = sum(map(mul, range(1, 11), starts))
+    total = model.variables[10]._replace(domain=((0, least + 50),))
+    model = model._replace(variables=(*model.variables[:10], total, *model.variables[11:]))
+    compilation = compiled(model, encoding="lazy")
+    centre, costs = compilation.context.centre, []
+    encode(compilation)
+    compilation.context.incumbent.offer([*starts, least, 7, 1], "search")
+    monkeypatch.setattr(centre, "uphill_bound", lambda: costs.append(centre.cost) or 10 * least)
+    take_turns(compilation, Schedules, turns=1)
+    assert least < max(costs) <= least + 50
+
+
+def test_the_relaxation_gives_no_fixings_to_the_prover_of_a_replaced_formula():
+    xs, costs, sizes = tuple(range(6)), (9, 11, 13, 14, 17, 60), (5, 6, 7, 8, 9, 10)
+    model = model_of(
+        [((0, 1),)] * 6 + [((0, 200),)],
+        [
+            ("int_lin_le", tuple(-size for size in sizes), xs, -20),
+            ("int_lin_eq", (*costs, -1), (*xs, 6), 0),
+        ],
+        objective=6,
+    )
+    compilation = compiled(model)
+    encode(compilation)
+    context, lp = compilation.context, linear_model(compilation)
+    context.incumbent.offer([1, 1, 1, 1, 0, 0, 47], "search")
+    added = []
+    compilation.prover.add = added.append
+    while lp.root.cutting:
+        lp.step()
+    lp.root.narrow(lp.target)
+    context.compilations[:] = [compile_request(context, compilation.request)]
+    lp.report()
+    assert not added
+    context.compilations[:] = [compilation]
+    lp.report()
+    assert added
 
 
 def test_relax_and_reconstruct_is_a_neighbourhood():
