@@ -5,7 +5,7 @@ from typing import Any
 
 from fzn_bee.api.expressions import Handle, IntExpr
 from fzn_bee.model.records import BOOLEAN, Constraint, Domain, Model, Variable, interval
-from fzn_bee.runs.incremental.messages import renumbered
+from fzn_bee.model.signatures import renumbered
 
 
 class Builder:

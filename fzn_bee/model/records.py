@@ -4,7 +4,7 @@ A variable is its index in `Model.variables`. Booleans take the values 0 and 1, 
 constant in a variable's position is a variable with one value.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 Domain = tuple[tuple[int, int], ...]
@@ -131,3 +131,13 @@ class Model(NamedTuple):
     """The modeller's objective is the variable's value divided by this."""
     later_goals: tuple[Goal, ...] = ()
     """What to optimise after `objective`, in order. Only `runs.goals` reads them."""
+
+    def cost(self, values: Sequence[int]) -> int:
+        """A solution's objective, negated if that is maximised; 0 if there is none."""
+        if self.objective is None:
+            return 0
+        return -values[self.objective] if self.maximize else values[self.objective]
+
+    def shown(self, values: Sequence[int]) -> tuple[int, ...]:
+        """A solution's outputs, by which it differs from another."""
+        return tuple([values[variable] for variable in self.outputs])

@@ -11,7 +11,7 @@ A Boolean variable may stand in an integer's position. The builtins mean what th
 FlatZinc; the `bee_` globals are the MiniZinc globals of those names, except as noted below.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from fzn_bee.model.records import Constraint
 
@@ -106,3 +106,13 @@ def scope(constraint: Constraint) -> Iterator[int]:
             yield arg
         elif kind in "BI":
             yield from arg
+
+
+def renumbered(constraint: Constraint, number: Callable[[int], int]) -> Constraint:
+    """The same constraint, on variables that have other indices."""
+    args = tuple(
+        number(arg) if kind in "bi" else tuple(map(number, arg)) if kind in "BI" else arg
+        for kind, arg in zip(SIGNATURES[constraint.name], constraint.args, strict=True)
+    )
+    defines = constraint.defines
+    return constraint._replace(args=args, defines=defines if defines < 0 else number(defines))

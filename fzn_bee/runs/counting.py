@@ -14,7 +14,7 @@ from fzn_bee.model.options import Options
 from fzn_bee.model.ranges import confined, has_unbounded, widest
 from fzn_bee.model.records import INFINITY, Model, Restrictions
 from fzn_bee.processes.jobs import Failed, ParentLink, Returned
-from fzn_bee.runs.cubes.cube import Cube, Question
+from fzn_bee.runs.cubes.cube import Cube, CubeTask
 from fzn_bee.runs.cubes.pool import Pool, Retries, Work
 from fzn_bee.runs.cubes.run import cube_count, named, open_pool
 from fzn_bee.runs.cubes.splitting import Splitter
@@ -176,7 +176,7 @@ def _split(options: Options, number: int, model: Model, _: ParentLink) -> list[R
     """Cubes on the outputs alone: any other cut could put one solution on both its sides."""
     shown = set(model.outputs)
     model = model._replace(split=tuple(v for v in model.split if v in shown))
-    splitter = Splitter(model, Question(options._replace(solutions=None), {}, False), {})
+    splitter = Splitter(model, CubeTask(options._replace(solutions=None), {}, False), {})
     cubes = [cube.bounds for cube in splitter.split(Cube({}), number)]
     return cubes if all(cube.keys() <= shown for cube in cubes) else [{}]
 

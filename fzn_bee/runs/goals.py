@@ -87,7 +87,7 @@ class _Hierarchy:
         if level and options.time_limit == 0:
             return Status.UNKNOWN
         bound, status = None, Status.UNKNOWN
-        # A level's first solution may equal the best without being optimal, so it must wait.
+        # Possible ties are held until the level's optimum is known.
         ties: list[Solution] = []
         reached = None
         with closing(self._search(self._level_model(level), options, sequel=level > 0)) as events:
@@ -126,9 +126,8 @@ class _Hierarchy:
         """Pass on, and forget, those that are as good as the best but look different."""
         if best := self._best:
             for found in solutions:
-                if self._costs(found) == self._costs(best) and any(
-                    found.values[shown] != best.values[shown] for shown in self._model.outputs
-                ):
+                differs = self._model.shown(found.values) != self._model.shown(best.values)
+                if differs and self._costs(found) == self._costs(best):
                     yield found
         solutions.clear()
 
@@ -161,8 +160,9 @@ class _Hierarchy:
         if self._best is None:
             return model
         values, variables = self._best.values, list(model.variables)
-        # The goal's own value may differ from run to run, and a checkpoint is of one model.
-        for index, maximize, _ in self._goals[: level + (not self._options.checkpoint)]:
+        # This goal is bounded too, unless there is a checkpoint, whose fingerprint would change.
+        bounded = level if self._options.checkpoint else level + 1
+        for index, maximize, _ in self._goals[:bounded]:
             least, most = (values[index], INFINITY) if maximize else (-INFINITY, values[index])
             kept = union((max(low, least), min(high, most)) for low, high in variables[index][1])
             variables[index] = variables[index]._replace(domain=kept)

@@ -19,7 +19,7 @@ from fzn_bee.search.events import (
     Link,
     Phase,
     Ranges,
-    Refuted,
+    RefutedBySimplifying,
     Solution,
     Statistics,
     Status,
@@ -83,7 +83,7 @@ class _Portfolio:
                     yield message
             case Statistics() if are_counters(message):
                 yield self._totals.including(worker, message)
-            case Refuted():
+            case RefutedBySimplifying():
                 pass  # The worker's status follows.
             case _:
                 yield message

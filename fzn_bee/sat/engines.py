@@ -224,10 +224,15 @@ class CryptoMiniSat(Engine):
         return [v if true else -v for v, true in enumerate(islice(self._values, 1, None), 1)]
 
 
+def seeded(seed: int) -> dict[str, int]:
+    """CaDiCaL's option for a seed of any size."""
+    return {"seed": seed % 2_000_000_000}
+
+
 def open_engine(
     name: str, clauses: list[Clause], xors: Sequence[Xor] = (), seed: int = 0
 ) -> Engine:
     """An engine by the name that `--engine` takes."""
     if name == "cadical":
-        return Cadical(clauses, {"seed": seed % 2_000_000_000})
+        return Cadical(clauses, seeded(seed))
     return Kissat(clauses) if name == "kissat" else CryptoMiniSat(clauses, xors)

@@ -3,7 +3,15 @@
 from fzn_bee.compiler.request import Prepared, Request
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model, Restrictions
-from fzn_bee.search.events import Caution, Link, Phase, Ranges, Refuted, Statistics, Status
+from fzn_bee.search.events import (
+    Caution,
+    Link,
+    Phase,
+    Ranges,
+    RefutedBySimplifying,
+    Statistics,
+    Status,
+)
 from fzn_bee.search.scheduling.scheduler import Scheduler
 from fzn_bee.search.state.compilation import Compilation
 from fzn_bee.search.state.context import Context
@@ -29,9 +37,9 @@ def run(
     context = Context(model, options, link, rank, portfolio)
     request = Request(model, options, restrictions or {})
     if options.search == "fixed" and model.search:
-        from fzn_bee.search.listing.entry import exposing, search_in_order
+        from fzn_bee.search.fixed.entry import search_in_order, with_branched_outputs
 
-        feasible = begin(context, exposing(request))
+        feasible = begin(context, with_branched_outputs(request))
         return search_in_order(context.compilations[0]) if feasible else Status.UNSATISFIABLE
     table = strategies(options)
     if LocalSearch in table and options.max_clauses is None:
@@ -54,7 +62,7 @@ def begin(context: Context, request: Request) -> bool:
     if prepared.assumed:
         context.link.emit(Ranges(prepared.assumed))
     if not isinstance(prepared, Prepared):
-        context.link.emit(Refuted())
+        context.link.emit(RefutedBySimplifying())
         context.link.emit(Statistics({"satVariables": 0, "satClauses": 1}))
         return False
     if prepared.blueprint.uncompiled:

@@ -1,4 +1,4 @@
-"""What a search reports, and the link over which a worker reports it."""
+"""What a search or a whole run reports, and the link over which a worker reports it."""
 
 from collections.abc import Sequence
 from enum import Enum
@@ -74,7 +74,7 @@ class Ranges(NamedTuple):
     assumed: Restrictions
 
 
-class Refuted(NamedTuple):
+class RefutedBySimplifying(NamedTuple):
     """Simplification alone has shown that there is no solution."""
 
 
@@ -105,7 +105,7 @@ Event = (
     | Explanation
     | Settled
     | Ranges
-    | Refuted
+    | RefutedBySimplifying
     | Conflict
     | Finished
 )

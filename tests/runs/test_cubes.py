@@ -13,7 +13,7 @@ import fzn_bee
 from fzn_bee.model.errors import BeeError
 from fzn_bee.model.options import Options, Tuning
 from fzn_bee.model.records import INFINITY, domain_of
-from fzn_bee.runs.cubes.cube import Cube, Question
+from fzn_bee.runs.cubes.cube import Cube, CubeTask
 from fzn_bee.runs.cubes.pool import RETRIES
 from fzn_bee.runs.cubes.splitting import Splitter, cut
 from fzn_bee.runs.cubes.work import settle
@@ -85,7 +85,7 @@ def test_the_variable_that_settles_most_is_chosen(parsed):
     lines += [f"constraint bool_clause([{x},key],[]);" for x in "abcd"]
     lines += [f"constraint bool_clause([{x}],[key]);" for x in "efgh"]
     model = parsed("\n".join([*lines, "solve satisfy;"]))
-    cubes = Splitter(model, Question(Options(), {}, False), {}).split(Cube({}), 2)
+    cubes = Splitter(model, CubeTask(Options(), {}, False), {}).split(Cube({}), 2)
     assert [cube.bounds for cube in cubes] == [{1: (0, 0)}, {1: (1, 1)}]
 
 
@@ -123,7 +123,7 @@ def test_a_running_cube_takes_up_a_shared_bound(parsed, monkeypatch):
 
     monkeypatch.setattr("fzn_bee.runs.cubes.work.RESTART_RATIO", 0)
     model = parsed("var 0..9: c;\n" + pigeons(16).replace("satisfy", "minimize c"))
-    outcome = settle(Question(Options(), {}, True), Cube({}, budget=3), INFINITY, model, Parent())
+    outcome = settle(CubeTask(Options(), {}, True), Cube({}, budget=3), INFINITY, model, Parent())
     assert (outcome.left, outcome.refuted) == ([], 1)
 
 

@@ -3,8 +3,8 @@
 Variables are stored by their rank in order of name, since the index of a constant depends on
 the order of the constraints, and that may differ each time a model is flattened.
 
-A run with unbounded integers may need further searches, its sequels. Their states are kept in
-the same file, under the optional key `sequels`, by the fingerprints of their own problems.
+Unbounded integers and later goals may need further searches, the sequels. Their states are kept
+in the same file, under the optional key `sequels`, by the fingerprints of their own problems.
 """
 
 import hashlib
@@ -22,14 +22,14 @@ from fzn_bee.model.ranges import FIRST_LIMIT
 from fzn_bee.model.records import Constraint, Model, Restrictions
 from fzn_bee.model.signatures import SIGNATURES
 from fzn_bee.runs.cubes.cube import Cube
-from fzn_bee.runs.cubes.state import Stage, State
+from fzn_bee.runs.cubes.state import Pass, State
 
 FORMAT = "fzn-bee checkpoint"
 VERSION = 1
 _SPACING = 20
 """The pause after a write, in multiples of the time that it took: writing costs a twentieth."""
 _SEARCHED = 1
-"""A stage that only older files have. All that it tells is that the first stage had ended."""
+"""A pass that only older files have. All that it tells is that the first pass had ended."""
 
 
 class Checkpoint:
@@ -134,7 +134,7 @@ class Checkpoint:
             return [[self._rank[variable], *ends] for variable, ends in bounds.items()]
 
         return {
-            "stage": state.stage.value,
+            "stage": state.current.value,
             "assumed": None if state.assumed is None else rows(state.assumed),
             "open": [[rows(cube.bounds), cube.floor, cube.budget] for cube in state.open.values()],
             "closed": [rows(bounds) for bounds in state.closed],
@@ -149,9 +149,9 @@ class Checkpoint:
 
         ranks = [self._rank[variable] for variable in range(len(self._order))]
         if stored["stage"] == _SEARCHED:
-            stored = {**stored, "stage": Stage.SEARCH, "open": []}
+            stored = {**stored, "stage": Pass.SEARCH, "open": []}
         return State(
-            Stage(stored["stage"]),
+            Pass(stored["stage"]),
             None if stored["assumed"] is None else bounds(stored["assumed"]),
             dict(enumerate(Cube(bounds(rows), *rest) for rows, *rest in stored["open"])),
             [bounds(rows) for rows in stored["closed"]],

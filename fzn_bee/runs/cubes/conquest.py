@@ -14,13 +14,13 @@ from fzn_bee.processes.jobs import Failed, Returned
 from fzn_bee.runs.costs import Costs
 from fzn_bee.runs.cubes import work
 from fzn_bee.runs.cubes.checkpoint import Checkpoint
-from fzn_bee.runs.cubes.cube import Cube, Outcome, Question, both
+from fzn_bee.runs.cubes.cube import Cube, CubeTask, Outcome, both
 from fzn_bee.runs.cubes.pool import Pool, Retries
-from fzn_bee.runs.cubes.state import Stage, State
+from fzn_bee.runs.cubes.state import Pass, State
 from fzn_bee.runs.totals import Totals, are_counters
 from fzn_bee.search.events import Bound, Caution, Event, Phase, Ranges, Solution, Statistics, Status
 
-_SURVEY = -1
+_FINDING_RANGES = -1
 """Stands for the job that finds the assumed ranges, among the cubes' numbers."""
 
 
@@ -68,14 +68,14 @@ class Conquest:
         """Search until done or out of time, and leave the result in `status`."""
         try:
             if self._state.assumed is None:
-                self._state.assumed = yield from self._survey(pool)
+                self._state.assumed = yield from self._find_ranges(pool)
                 if self._state.assumed:
                     yield Ranges(self._state.assumed)
-            yield from self._stages(pool)
+            yield from self._passes(pool)
         except _OutOfTimeError:
             return
 
-    def _survey(self, pool: Pool) -> Generator[Event, None, Restrictions]:
+    def _find_ranges(self, pool: Pool) -> Generator[Event, None, Restrictions]:
         """Assume ranges once for all cubes, or each new bound would move them further out."""
         if not has_unbounded(self._model):
             return {}
@@ -86,34 +86,34 @@ class Conquest:
                 if isinstance(message, Returned):
                     return dict(message.value)
                 if isinstance(message, Failed):
-                    yield self._retries.allow(_SURVEY, message)
+                    yield self._retries.allow(_FINDING_RANGES, message)
                     pool.start(job)
                 else:
                     yield message
 
-    def _stages(self, pool: Pool) -> Iterator[Event]:
+    def _passes(self, pool: Pool) -> Iterator[Event]:
         options, state = self._options, self._state
         assumed, optimising = state.assumed or {}, self._model.objective is not None
-        if state.stage is Stage.SEARCH:
-            yield from self._conquer(pool, Question(options, assumed, optimising))
+        if state.current is Pass.SEARCH:
+            yield from self._conquer(pool, CubeTask(options, assumed, optimising))
             if state.open or self._enough():
                 return
         if self._seen and optimising and options.all_optimal:
-            if state.stage is not Stage.TIES:
-                state.open, state.stage = {next(self._numbers): Cube({})}, Stage.TIES
+            if state.current is not Pass.TIES:
+                state.open, state.current = {next(self._numbers): Cube({})}, Pass.TIES
             listing = options._replace(solutions=None, all_optimal=False)
             tied = both(assumed, self._costs.tied())
-            yield from self._conquer(pool, Question(listing, tied, improving=False))
+            yield from self._conquer(pool, CubeTask(listing, tied, improving=False))
         if not state.open:
             self.status = Status.COMPLETE if self._seen else Status.UNSATISFIABLE
 
-    def _conquer(self, pool: Pool, question: Question) -> Iterator[Event]:
+    def _conquer(self, pool: Pool, task: CubeTask) -> Iterator[Event]:
         """Work until every cube has had its turn, oldest first, or there are enough solutions."""
         self._waiting, self._running = deque(self._state.open), {}
         yield Phase("searching")
         while (self._waiting or self._running) and not self._enough():
             while self._waiting and len(self._running) < pool.capacity():
-                self._start(pool, question, self._waiting.popleft())
+                self._start(pool, task, self._waiting.popleft())
             for handle, message in self._messages(pool):
                 if handle in self._running:
                     yield from self._handle(pool, handle, message)
@@ -124,11 +124,11 @@ class Conquest:
             if self._unsaved and self._checkpoint and self._checkpoint.due:
                 self.save()
 
-    def _start(self, pool: Pool, question: Question, number: int) -> None:
-        options = question.options._replace(time_limit=self._time_left())
-        if question.improving:
+    def _start(self, pool: Pool, task: CubeTask, number: int) -> None:
+        options = task.options._replace(time_limit=self._time_left())
+        if task.improving:
             options = options._replace(all_optimal=False, solutions=1)
-        cube, asked = self._state.open[number], question._replace(options=options)
+        cube, asked = self._state.open[number], task._replace(options=options)
         self._running[pool.start(partial(work.settle, asked, cube, self._costs.best))] = number
 
     def _time_left(self) -> float | None:
@@ -176,17 +176,18 @@ class Conquest:
                 yield message
 
     def _settled(self, number: int, outcome: Outcome) -> None:
-        """The parts go in before their whole goes out, since a signal may come at any point."""
+        """The children go in before their parent goes out, since a signal may come at any point."""
         if outcome.left is None:
             return
         state, self._unsaved = self._state, True
-        parts = {next(self._numbers): part for part in outcome.left}
-        state.open.update(parts)
-        self._waiting.extend(parts)
-        whole = state.open.pop(number)
-        if not parts:
-            state.closed.append(whole.bounds)
-        state.pruned += outcome.refuted if parts else max(0, outcome.refuted - 1)
+        children = {next(self._numbers): child for child in outcome.left}
+        state.open.update(children)
+        self._waiting.extend(children)
+        parent = state.open.pop(number)
+        if not children:
+            state.closed.append(parent.bounds)
+        # With no children, the cube itself may be among the refuted, and is counted as closed.
+        state.pruned += outcome.refuted if children else max(0, outcome.refuted - 1)
         state.refuted += outcome.refuted
 
     def _solution(self, pool: Pool, solution: Solution) -> Iterator[Event]:
@@ -197,27 +198,24 @@ class Conquest:
             state.solutions = [values]
             self._seen.clear()
             pool.share(self._costs.best)
-        elif self._shown(values) in self._seen:
+        elif self._model.shown(values) in self._seen:
             return
         elif self._checkpoint:
             state.solutions.append(values)
         self._unsaved = True
         yield self._reported(values, solution.strategy)
 
-    def _shown(self, values: Sequence[int]) -> tuple[int, ...]:
-        return tuple(values[variable] for variable in self._model.outputs)
-
     def _reported(self, values: Sequence[int], strategy: str) -> Solution:
         self.status = Status.SATISFIED
-        self._seen.add(self._shown(values))
+        self._seen.add(self._model.shown(values))
         if self._model.objective is None:
             return Solution(values, None, strategy)
-        self._costs.improve(self._costs.sign * values[self._model.objective])
+        self._costs.improve(self._model.cost(values))
         return Solution(values, values[self._model.objective], strategy)
 
     def _new_bound(self) -> Iterator[Event]:
         state = self._state
-        if self._model.objective is not None and state.stage is Stage.SEARCH:
+        if self._model.objective is not None and state.current is Pass.SEARCH:
             floor = min((cube.floor for cube in state.open.values()), default=INFINITY)
             if self._costs.raise_bound(floor):
                 yield Bound(self._costs.sign * self._costs.bound)

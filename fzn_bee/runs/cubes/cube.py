@@ -1,4 +1,4 @@
-"""A cube, the question asked of it, and the answer. All three travel between processes."""
+"""A cube, the task set in it, and the outcome. All three travel between processes."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ class Cube(NamedTuple):
     """How many turns of search may find nothing before it is split. None: split it at once."""
 
 
-class Question(NamedTuple):
+class CubeTask(NamedTuple):
     """What to look for in each cube."""
 
     options: Options
@@ -29,9 +29,9 @@ class Outcome(NamedTuple):
     """What became of a cube."""
 
     left: list[Cube] | None
-    """Its parts that are still open. None if its search ended with nothing proved."""
+    """Its children that are still open. None if its search ended with nothing proved."""
     refuted: int = 0
-    """How many parts, itself included, fell to simplification alone."""
+    """How many cubes, itself included, fell to simplification alone."""
     seconds: float = 0.0
     """Of processor time."""
 

@@ -12,7 +12,7 @@ from statistics import geometric_mean
 from fzn_bee.compiler.pipeline import simplified
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.model.records import Domain, Model, Restrictions
-from fzn_bee.runs.cubes.cube import Cube, Question, both
+from fzn_bee.runs.cubes.cube import Cube, CubeTask, both
 
 PROBED = 6
 """Variables tried for each split. A trial simplifies the model twice."""
@@ -21,9 +21,9 @@ PROBED = 6
 class Splitter:
     """Splits within some restrictions, which the parts do not repeat."""
 
-    def __init__(self, model: Model, question: Question, within: Restrictions) -> None:
-        self._model, self._question, self._within = model, question, within
-        self._options = question.options._replace(simplify="rules")
+    def __init__(self, model: Model, task: CubeTask, within: Restrictions) -> None:
+        self._model, self._task, self._within = model, task, within
+        self._options = task.options._replace(simplify="rules")
         self.refuted = 0
         """Parts that simplification has disposed of."""
 
@@ -74,7 +74,7 @@ class Splitter:
         """When listing, outputs come alone, since other splits find one solution many times."""
         model = self._model
         preferred = list(model.outputs)
-        if self._question.improving or self._options.solutions == 1:
+        if self._task.improving or self._options.solutions == 1:
             preferred[:0] = [v for branching in model.search for v in branching.variables]
             preferred += [v for v, known in enumerate(model.variables) if not known.introduced]
         decisions = _unfixed(p, (v for v in preferred if v != model.objective))

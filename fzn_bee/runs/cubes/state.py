@@ -8,20 +8,20 @@ from fzn_bee.model.records import Restrictions
 from fzn_bee.runs.cubes.cube import Cube
 
 
-class Stage(IntEnum):
-    """Each stage splits the whole problem afresh. Most runs have only the first."""
+class Pass(IntEnum):
+    """Each pass splits the whole problem afresh. Most runs have only the first."""
 
     SEARCH = 0
     """For the solutions, or the best one."""
     TIES = 2
-    """For the other optimal solutions."""
+    """For the other optimal solutions. Checkpoints store these numbers, and older ones use 1."""
 
 
 @dataclass
 class State:
-    """Whatever a stage has yet to find lies in an open cube, at every moment."""
+    """Whatever a pass has yet to find lies in an open cube, at every moment."""
 
-    stage: Stage = Stage.SEARCH
+    current: Pass = Pass.SEARCH
     assumed: Restrictions | None = None
     """The ranges given to unbounded integers; None until they are known."""
     open: dict[int, Cube] = field(default_factory=lambda: {0: Cube({})})

@@ -10,16 +10,24 @@ from fzn_bee.model.options import Options
 from fzn_bee.model.records import INFINITY, Model, Restrictions
 from fzn_bee.processes.jobs import ParentLink
 from fzn_bee.runs.costs import Costs
-from fzn_bee.runs.cubes.cube import Cube, Outcome, Question, both
+from fzn_bee.runs.cubes.cube import Cube, CubeTask, Outcome, both
 from fzn_bee.runs.cubes.splitting import Splitter
 from fzn_bee.runs.totals import Totals, are_counters
 from fzn_bee.search import driver
-from fzn_bee.search.events import Bound, Event, Phase, Refuted, Solution, Statistics, Status
+from fzn_bee.search.events import (
+    Bound,
+    Event,
+    Phase,
+    RefutedBySimplifying,
+    Solution,
+    Statistics,
+    Status,
+)
 
-PARTS = 4
+CHILDREN = 4
 """A cube that outlasts its budget becomes this many: two would often be as hard as the whole."""
 BUDGET_GROWTH = 1.25
-"""Its parts get this much more, so that even a cube that cannot be split ends."""
+"""Its children get this much more, so that even a cube that cannot be split ends."""
 RESTART_RATIO = 4
 """A search lasts this many times its set-up before a new bound may have it compiled again, so
 that compiling takes at most a quarter of the time."""
@@ -30,12 +38,12 @@ def assumed_ranges(options: Options, model: Model, _: ParentLink) -> Restriction
     return prepare(model, options._replace(simplify="rules")).assumed
 
 
-def settle(question: Question, cube: Cube, best: int, model: Model, parent: ParentLink) -> Outcome:
+def settle(task: CubeTask, cube: Cube, best: int, model: Model, parent: ParentLink) -> Outcome:
     """Search a cube within its budget, for solutions cheaper than `best`, or else split it."""
     started = time.process_time()
-    if not question.improving:
+    if not task.improving:
         model = model._replace(objective=None)
-    outcome = _CubeSearch(model, question, cube, best, parent).outcome()
+    outcome = _CubeSearch(model, task, cube, best, parent).outcome()
     return outcome._replace(seconds=time.process_time() - started)
 
 
@@ -55,9 +63,9 @@ class _CubeSearch:
     """
 
     def __init__(
-        self, model: Model, question: Question, cube: Cube, best: int, parent: ParentLink
+        self, model: Model, task: CubeTask, cube: Cube, best: int, parent: ParentLink
     ) -> None:
-        self._model, self._question, self._cube, self._parent = model, question, cube, parent
+        self._model, self._task, self._cube, self._parent = model, task, cube, parent
         self._costs, self._totals = Costs(model, best), Totals()
         self._idle_turns = 0
         self._fruitful = self._outdated = self._refuted = False
@@ -65,7 +73,7 @@ class _CubeSearch:
 
     def outcome(self) -> Outcome:
         """Search, and split if that does not close the cube."""
-        options, budget = self._question.options, self._cube.budget
+        options, budget = self._task.options, self._cube.budget
         if budget is None:
             return self._split(options.cubes or 1, options.tuning.cube_slices)
         while True:
@@ -74,7 +82,7 @@ class _CubeSearch:
             except _Outdated:
                 continue
             except _BudgetSpent:
-                return self._split(PARTS, int(BUDGET_GROWTH * budget) + 1)
+                return self._split(CHILDREN, int(BUDGET_GROWTH * budget) + 1)
             closed = status in (Status.COMPLETE, Status.UNSATISFIABLE)
             return Outcome([] if closed else None, int(self._refuted))
 
@@ -93,7 +101,7 @@ class _CubeSearch:
                 self._cube = self._cube._replace(floor=floor)
             case Statistics() if are_counters(event):
                 event = self._totals.including(self, event)
-            case Refuted():
+            case RefutedBySimplifying():
                 self._refuted = True
                 return
         self._parent.emit(event)
@@ -101,7 +109,7 @@ class _CubeSearch:
     def poll(self) -> list[Solution | Bound]:
         """Count a turn of search. Raises if the search should not go on as it is."""
         for cost in self._parent.poll():
-            if self._question.improving and self._costs.improve(cost):
+            if self._task.improving and self._costs.improve(cost):
                 self._outdated = True
         self._idle_turns += not self._fruitful
         self._fruitful = False
@@ -114,16 +122,16 @@ class _CubeSearch:
         return []
 
     def _within(self) -> Restrictions:
-        return both(self._question.within, self._costs.better())
+        return both(self._task.within, self._costs.better())
 
     def _search(self) -> Status:
         self._started, self._set_up = time.process_time(), float(INFINITY)
         self._outdated = False
         self._totals.end(self)
         restrictions = both(self._within(), self._cube.bounds)
-        return driver.run(self._model, self._question.options, self, 0, restrictions)
+        return driver.run(self._model, self._task.options, self, 0, restrictions)
 
     def _split(self, count: int, budget: int) -> Outcome:
-        splitter = Splitter(self._model, self._question, self._within())
-        parts = splitter.split(self._cube._replace(budget=budget), count)
-        return Outcome(parts, splitter.refuted)
+        splitter = Splitter(self._model, self._task, self._within())
+        children = splitter.split(self._cube._replace(budget=budget), count)
+        return Outcome(children, splitter.refuted)

@@ -26,7 +26,7 @@ _SLICE = 2000
 _PATIENCE_GROWTH = 8
 """A subset can be far harder than the whole, so hard ones wait until the easy ones are done."""
 _NARROWING_EFFORT = 300_000
-"""Constraints compiled and conflicts spent on finding which turns of a loop matter."""
+"""Constraints compiled and conflicts spent on finding which iterations of a loop matter."""
 _COMPILE_EFFORT = 300
 """What compiling costs, in those units, however small the subset."""
 
@@ -91,15 +91,15 @@ class _Shrinker:
             groups, patience = undecided, patience * _PATIENCE_GROWTH
 
     def _narrow(self, minimal: bool) -> None:
-        """Drop the turns of the statements' loops that are not needed, as far as is cheap."""
-        turns: list[Group] = []
+        """Drop the needless iterations of the statements' loops, as far as is cheap."""
+        iterations: list[Group] = []
         for statement in self._blamed():
             instances = defaultdict(list)
             for index in statement:
                 instances[instance_of(self._constraints[index])].append(index)
-            turns += instances.values() if len(instances) > 1 else ()
+            iterations += instances.values() if len(instances) > 1 else ()
         self._effort = 0
-        for _, satisfiable in self._sweep(turns, _SLICE):
+        for _, satisfiable in self._sweep(iterations, _SLICE):
             if satisfiable is False:
                 self._report(minimal)
             if self._effort > _NARROWING_EFFORT:

@@ -14,7 +14,7 @@ from fzn_bee.model.ranges import widest
 from fzn_bee.model.records import Model
 from fzn_bee.processes.jobs import InternalError
 from fzn_bee.runs import dimacs
-from fzn_bee.sat.engines import Clause
+from fzn_bee.sat.engines import Clause, seeded
 from fzn_bee.sat.proofs import TracingCadical
 from fzn_bee.search.events import Caution, Link
 
@@ -30,7 +30,7 @@ def prove(model: Model, options: Options, optimum: int | None, path: str, link: 
         link.emit(Caution("the compiler settles this alone, so the proof certifies nothing"))
     clauses, variable_count = question or ([(1,), (-1,)], 1)
     dimacs.write(f"{path}.cnf", clauses, variable_count)
-    engine = TracingCadical(clauses, {"seed": options.seed % 2_000_000_000})
+    engine = TracingCadical(clauses, seeded(options.seed))
     conflicts = options.settings.engines.long_conflicts
     while (satisfiable := engine.solve((), conflicts)) is None:
         link.poll()

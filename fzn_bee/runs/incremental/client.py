@@ -7,7 +7,7 @@ from fzn_bee.model.options import Options
 from fzn_bee.model.records import Constraint, Model, Variable
 from fzn_bee.processes.jobs import Failed, ParentLink
 from fzn_bee.processes.workers import Workers
-from fzn_bee.runs.incremental.messages import Additions, Core, Question, Request
+from fzn_bee.runs.incremental.messages import Additions, Core, Message, Question
 from fzn_bee.search.events import Event, Finished, Solution, Status
 
 
@@ -65,7 +65,7 @@ class Client:
         additions = Additions(self._variables[self._sent[0] :], self._constraints[self._sent[1] :])
         self._sent = len(self._variables), len(self._constraints)
         self._number += 1
-        self._workers.send(self._workers.running, Request(self._number, additions, question))
+        self._workers.send(self._workers.running, Message(self._number, additions, question))
 
 
 def _serve(model: Model, options: Options, link: ParentLink) -> None:

@@ -1,9 +1,9 @@
 """A compiled formula that takes further variables and constraints.
 
-Every declared variable is pinned, so the formula says all that the model does about it, and
-a later constraint may use it in either direction. Clauses and linear constraints are encoded
-on the literals that exist. Any others are compiled apart, and their variables equated with
-ours. Nothing is simplified across the two, so what an engine has learnt stays true.
+Every declared variable is kept as an output, so the formula says all that the model does about it,
+and a later constraint may use it in either direction. Clauses and linear constraints are encoded on
+the literals that exist. Any others are compiled apart, and their variables equated with ours.
+Nothing is simplified across the two, so what an engine has learnt stays true.
 """
 
 from collections.abc import Sequence
@@ -19,8 +19,8 @@ from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding import sums
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import BOOLEAN, Constraint, Domain, Model, Variable, interval
-from fzn_bee.model.signatures import GATES, scope
-from fzn_bee.runs.incremental.messages import Additions, Cost, renumbered
+from fzn_bee.model.signatures import GATES, renumbered, scope
+from fzn_bee.runs.incremental.messages import Additions, Cost
 
 _RELATIONS = (
     *("int_eq", "int_ne", "int_le", "int_lt", "int_lin_eq", "int_lin_ne", "int_lin_le"),
@@ -110,7 +110,8 @@ class OpenFormula(Formula):
             reading = 1, x.tag, 0
         p.declared += [*[None] * (literal - FIRST - len(p.declared)), x]
         self._slots.append(literal - FIRST)
-        self._declare_reading(*reading, least=low if reading[1] > literal else 0)
+        is_integer = reading[1] > literal  # a new root's tag comes after the new literal
+        self._declare_reading(*reading, least=low if is_integer else 0)
 
     def _attach(self, constraints: Sequence[Constraint]) -> None:
         """Compile these on copies of their variables, and equate each copy with its original."""

@@ -1,10 +1,9 @@
 """What an incremental worker is asked, and what it answers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from fzn_bee.model.records import Constraint, Variable
-from fzn_bee.model.signatures import SIGNATURES
 
 
 class Cost(NamedTuple):
@@ -43,19 +42,9 @@ class Core(NamedTuple):
     positions: list[int]
 
 
-class Request(NamedTuple):
+class Message(NamedTuple):
     """The parent's message. Each reply is a pair of its number and a list of events."""
 
     number: int
     additions: Additions
     question: Question
-
-
-def renumbered(constraint: Constraint, number: Callable[[int], int]) -> Constraint:
-    """The same constraint, on variables that have other indices."""
-    args = tuple(
-        number(arg) if kind in "bi" else tuple(map(number, arg)) if kind in "BI" else arg
-        for kind, arg in zip(SIGNATURES[constraint.name], constraint.args, strict=True)
-    )
-    defines = constraint.defines
-    return constraint._replace(args=args, defines=defines if defines < 0 else number(defines))

@@ -17,8 +17,8 @@ from fzn_bee.model.records import Constraint, Model, Variable
 from fzn_bee.model.signatures import scope
 from fzn_bee.processes.jobs import InternalError, ParentLink
 from fzn_bee.runs.incremental.formula import OpenFormula
-from fzn_bee.runs.incremental.messages import Additions, Core, Cost, Question, Request
-from fzn_bee.sat.engines import Cadical
+from fzn_bee.runs.incremental.messages import Additions, Core, Cost, Message, Question
+from fzn_bee.sat.engines import Cadical, seeded
 from fzn_bee.search.events import Bound, Finished, Solution, Statistics, Status
 
 _SLICE = 2000
@@ -40,10 +40,10 @@ class _Solver:
     def __init__(self, model: Model, options: Options, link: ParentLink) -> None:
         self._link = link
         self._formula = OpenFormula(model, options)
-        self._engine = Cadical(self._formula.clauses, {"seed": options.seed % 2_000_000_000})
+        self._engine = Cadical(self._formula.clauses, seeded(options.seed))
         self._checker = _GrowingChecker()
         self._checker.extend(Additions(model.variables, model.constraints))
-        self._waiting: deque[Request | None] = deque()
+        self._waiting: deque[Message | None] = deque()
         self._number = 0
         self._news: list[object] = []
         """Held until the next long wait, so that a quick answer is one message."""
@@ -51,8 +51,8 @@ class _Solver:
 
     def run(self) -> None:
         while True:
-            if request := self._waiting.popleft() if self._waiting else self._link.receive():
-                self._number, additions, question = request
+            if message := self._waiting.popleft() if self._waiting else self._link.receive():
+                self._number, additions, question = message
                 self._formula.extend(additions)
                 self._checker.extend(additions)
                 self._news = [Statistics(self._formula.statistics())]
@@ -118,7 +118,8 @@ class _Solver:
         objective = self._formula.bounding(cost)
         floor, best, step = objective.floor, cost.value(self._values), 1
         while floor < best:
-            self._news += [Bound(floor)] * first
+            if first:
+                self._news.append(Bound(floor))
             self._report()
             target = max(floor, best - step)
             literals = assumed + objective.at_most(target)
@@ -130,7 +131,8 @@ class _Solver:
                 step = 1
             else:
                 floor, step = target + 1, max(1, (best - target) // 2)
-        self._news += [Bound(best)] * first
+        if first:
+            self._news.append(Bound(best))
         return objective.at_most(best)
 
     def _blame(self, assumed: list[int], minimal: bool) -> None:

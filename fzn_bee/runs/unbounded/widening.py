@@ -124,7 +124,8 @@ class _Widening:
                 status = yield from self._search_outside(ranges)
                 if status not in _PROOFS:
                     return self._unproved()
-            if self._last is last:  # Nothing lies outside, so only the widest stop anything.
+            if self._last is last:
+                # Nothing lies outside, so only ranges of 64 bits can have limited the objective.
                 self._ranges = {v: ends for v, ends in first.items() if reach(ends) >= LARGEST}
         if self._last is None:
             return Status.UNSATISFIABLE
@@ -141,8 +142,8 @@ class _Widening:
         objective = self._model.objective
         if objective is None:
             return set(self._model.outputs) if self._listing else set()
-        at_end = self._last and self._last[objective] in self._ranges.get(objective, ())
-        return {objective} if at_end else set()
+        ends = self._ranges.get(objective, ())
+        return {objective} if self._last and self._last[objective] in ends else set()
 
     def _runaway(self, best: Sequence[int]) -> Sequence[int] | None:
         """A solution whose objective is in the outer half of 64 bits, if the best is far out.
@@ -184,14 +185,14 @@ class _Widening:
     def _ties(self) -> Steps:
         """List the other optimal solutions, as a satisfaction problem."""
         assert self._last is not None
-        model, shown = confined(self._model, self._costs.tied()), self._outputs(self._last)
+        model, shown = confined(self._model, self._costs.tied()), self._model.shown(self._last)
         if self._options.int_limit is not None:
             model = confined(model, self._ranges)
         options = self._wide(solutions=None)._replace(int_limit=self._options.int_limit)
         objective = self._costs.sign * self._costs.best
         with closing(widening(_without_goal(model), options, self._search, True)) as events:
             for event in events:
-                if isinstance(event, Solution) and self._outputs(event.values) != shown:
+                if isinstance(event, Solution) and self._model.shown(event.values) != shown:
                     yield event._replace(objective=objective)
                 elif event == Finished(Status.COMPLETE):
                     return Status.COMPLETE
@@ -226,15 +227,12 @@ class _Widening:
             if not self._costs.improve(self._costs.sign * solution.objective):
                 return False
         elif self._seen is not None:
-            if (outputs := self._outputs(solution.values)) in self._seen:
+            if (outputs := self._model.shown(solution.values)) in self._seen:
                 return False
             self._seen.add(outputs)
         self._last = solution.values
         self._count += 1
         return True
-
-    def _outputs(self, values: Sequence[int]) -> tuple[int, ...]:
-        return tuple(values[variable] for variable in self._model.outputs)
 
     def _unproved(self) -> Status:
         return Status.UNKNOWN if self._last is None else Status.SATISFIED
@@ -269,6 +267,6 @@ def _without_goal(model: Model) -> Model:
 
 
 def _has_ray(model: Model, solution: Sequence[int], link: Link) -> bool:
-    from fzn_bee.runs.unbounded.rays import has_ray  # Here, since the parent needs no compiler.
+    from fzn_bee.runs.unbounded.rays import has_ray  # Here, since few runs need it.
 
     return has_ray(model, solution, link)

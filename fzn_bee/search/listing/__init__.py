@@ -1,1 +1,1 @@
-"""Listing and counting solutions, and search in the order of the annotation."""
+"""Lists or counts all the solutions, or all the optimal ones."""

@@ -71,6 +71,7 @@ class _Sum:
                 self._most -= min(weight * other.lo, weight * other.hi)
                 self._least -= max(weight * other.lo, weight * other.hi)
         self.calls = 2 * len(self._earlier) + 5
+        """About how many NumPy calls `narrow` makes."""
 
     def room(self, table: Array) -> Array:
         """The most that this level's term can be."""
@@ -125,6 +126,7 @@ class _Level:
         if constraint := step.definition:
             result = constraint.args[result_position(constraint.name)]
             self._definition = Group([constraint]), result
+        # These figures count the NumPy operations of `branches`, for the estimate alone.
         self.calls = 15 + sum(each.calls for each in sums) + 10 * len(self._tests)
         """NumPy calls to extend a table, most of which pass over all its columns."""
         self.branch_work = 10 + 2 * views.rows[root] + sum(5 * g.cells for g in self._tests)

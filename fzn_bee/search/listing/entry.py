@@ -1,14 +1,11 @@
-"""What the driver calls: a fixed search from start to end, and the listing of further solutions."""
+"""Lists solutions by blocking clauses, or by backtracking where that is quicker."""
 
 from collections.abc import Sequence
 
-from fzn_bee.compiler.request import Request
-from fzn_bee.model.records import Constraint, Model
-from fzn_bee.search.events import Caution, Phase, Statistics, Status
+from fzn_bee.model.records import Constraint
+from fzn_bee.search.events import Phase, Statistics
 from fzn_bee.search.listing.blocking import Found, Lister
-from fzn_bee.search.listing.choices import static_order, unfollowed
 from fzn_bee.search.listing.finder import Finder
-from fzn_bee.search.listing.fixed import FixedSearch, agenda_of, searched
 from fzn_bee.search.listing.reporter import Reporter
 from fzn_bee.search.state.compilation import Compilation
 
@@ -20,7 +17,7 @@ def list_others(compilation: Compilation, first: Sequence[int], limit: int | Non
     context = compilation.context
     reporter = Reporter(context.model, context.link, limit, context.options.counting)
     reporter.count = 1
-    listing = _Listing(compilation, reporter, [first], ())
+    listing = Listing(compilation, reporter, [first], ())
     if not listing.backtrack_at_once():
         context.link.emit(Statistics(compilation.formula.statistics()))
         finder, region = Finder(context, compilation.formula), []
@@ -31,68 +28,7 @@ def list_others(compilation: Compilation, first: Sequence[int], limit: int | Non
     return not reporter.full
 
 
-def exposing(request: Request) -> Request:
-    """As for listing: no solution is lost, and the formula determines what is branched on."""
-    model = request.model
-    return request._replace(
-        model=model._replace(outputs=(*model.outputs, *searched(model))),
-        options=request.options._replace(solutions=None, all_optimal=True),
-        open_objective=False,
-    )
-
-
-def search_in_order(compilation: Compilation) -> Status:
-    """Follow the annotation. The compilation's request must be an `exposing` one."""
-    status = _follow(compilation)
-    compilation.context.report_counters()
-    return status
-
-
-def _follow(compilation: Compilation) -> Status:
-    context = compilation.context
-    model, options, link = context.model, context.options, context.link
-    if warning := unfollowed(agenda_of(model)):
-        link.emit(Caution(warning))
-    order = static_order(agenda_of(model))
-    if model.objective is None:
-        reporter = Reporter(model, link, options.solutions, options.counting)
-        listing = _Listing(compilation, reporter, [], order)
-        if not listing.backtrack_at_once():
-            search, finder = _opened(compilation)
-            listing.report(search.solutions(), finder)
-        if reporter.full:
-            return Status.SATISFIED
-        return Status.COMPLETE if reporter.count else Status.UNSATISFIABLE
-    (search, finder), reporter, best = _opened(compilation), Reporter(model, link), None
-    for values in search.improvements():
-        if values is None:
-            link.poll()
-        else:
-            reporter.report([best := values])
-        context.report_counters()
-    if best is None:
-        return Status.UNSATISFIABLE
-    if options.all_optimal:
-        shown = _shown(model, best)
-        ties = search.solutions(search.cost(best))
-        others = (values for values in ties if values is None or _shown(model, values) != shown)
-        _Listing(compilation, reporter, [best], order).report(others, finder)
-    return Status.COMPLETE
-
-
-def _opened(compilation: Compilation) -> tuple[FixedSearch, Finder]:
-    context, formula = compilation.context, compilation.formula
-    context.link.emit(Statistics(formula.statistics()))
-    context.link.emit(Phase("searching"))
-    finder = Finder(context, formula)
-    return FixedSearch(context.model, finder), finder
-
-
-def _shown(model: Model, values: Sequence[int]) -> tuple[int, ...]:
-    return tuple([values[variable] for variable in model.outputs])
-
-
-class _Listing:
+class Listing:
     """Reports solutions up to the limit, and lets backtracking take over where that is quicker."""
 
     def __init__(

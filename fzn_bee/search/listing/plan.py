@@ -22,6 +22,9 @@ MOST_TERMS = 30_000
 """Planning a larger model takes longer than a tenth of a second."""
 
 _COMPARISONS = {"int_eq": ("eq", 0), "int_ne": ("ne", 0), "int_le": ("le", 0), "int_lt": ("le", -1)}
+HUGE = 1 << 60
+"""Numbers must be smaller, so that a few of them can be added in 64 bits."""
+
 _SUMS = ("int_lin_eq", "int_lin_ne", "int_lin_le", "bool_lin_le")
 
 
@@ -34,7 +37,7 @@ class Linear(NamedTuple):
 
 
 class Step(NamedTuple):
-    """One root's turn."""
+    """One root's level of the tree."""
 
     root: Int
     descending: bool
@@ -55,8 +58,8 @@ class UnsuitedError(Exception):
 def plan(model: Model, xs: Sequence[Int], order: Sequence[tuple[int, bool]]) -> list[Step]:
     """`xs` has each variable's integer, and `order` the first variables and which descend."""
     roots = list(dict.fromkeys(x.root for x in xs if not x.fixed))
-    huge = any(max(abs(x.lo), abs(x.hi), abs(x.scale), abs(x.offset)) >> 60 for x in [*xs, *roots])
-    if huge or not 0 < len(roots) <= MOST_LEVELS:
+    numbers = (n for x in [*xs, *roots] for n in (x.lo, x.hi, x.scale, x.offset))
+    if any(abs(n) >= HUGE for n in numbers) or not 0 < len(roots) <= MOST_LEVELS:
         raise UnsuitedError
     planner = _Planner(model, xs)
     shown = dict.fromkeys(xs[v].root for v in model.outputs if not xs[v].fixed)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 BATCH_VALUES = 100_000
 """The most values that wait to be checked."""
 BATCH_SECONDS = 0.05
-"""A solution that comes this long after the last batch ends the next one."""
+"""A batch is sent once this long has passed since the last."""
 
 
 class Reporter:

@@ -9,7 +9,7 @@ from fzn_bee.model.settings import Listing
 from fzn_bee.model.signatures import scope
 from fzn_bee.search.driver import run
 from fzn_bee.search.events import Status
-from fzn_bee.search.listing.choices import VALUE_CHOICES, VARIABLE_CHOICES
+from fzn_bee.search.fixed.choices import VALUE_CHOICES, VARIABLE_CHOICES
 from tests.fuzzing.brute_force import all_solutions
 from tests.fuzzing.cases import Case, tiny_case
 from tests.fuzzing.kinds import Kind

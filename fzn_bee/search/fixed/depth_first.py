@@ -1,10 +1,10 @@
 """Depth-first search in the order of the search annotation, pruned by a SAT engine.
 
 Decisions are assumptions. Unit propagation gives the domains from which the annotation picks the
-next. The engine is asked, within a budget, whether a branch holds any solution. No skips the
-branch, and yes gives a witness, which answers for every later branch that it lies in. So learning
-makes the search shorter, and never changes the order of its solutions. What the annotation leaves
-open is searched freely.
+next. The engine is asked, within a budget, whether a branch holds any solution. If it has none, the
+branch is skipped. If it has one, that is a witness for every later branch that it lies in. So
+learning makes the search shorter, and never changes the order of its solutions. What the annotation
+leaves open is searched freely.
 """
 
 from collections.abc import Callable, Sequence
@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 from fzn_bee.core.integers import Int, intersect
 from fzn_bee.model.records import INFINITY, Branching, Model
+from fzn_bee.search.fixed.choices import Agenda, Branch, Chooser, searches_in
+from fzn_bee.search.fixed.domains import Domains, Edges
 from fzn_bee.search.listing.blocking import Found, Lister
-from fzn_bee.search.listing.choices import Agenda, Chooser, Decision, searches_in
-from fzn_bee.search.listing.domains import Domains, Edges
 from fzn_bee.search.listing.finder import Finder
 
 
@@ -26,7 +26,7 @@ class _Node(NamedTuple):
     agenda: Agenda
     witness: Sequence[int] | None = None
     variable: int = -1
-    decision: Decision | None = None
+    decision: Branch | None = None
     """On that variable. The root has none."""
 
 
@@ -58,6 +58,7 @@ class FixedSearch:
         self._strides: dict[int, int] = {}
         self._settings = finder.settings
         self._budget = self._credit = self._settings.first_budget
+        """The conflicts for one question, and those that unanswered ones may still waste."""
 
     def improvements(self) -> Found:
         """Branch and bound: each solution is the first in order that is better than the last."""
@@ -83,13 +84,6 @@ class FixedSearch:
         self._ceiling = ceiling
         return self._search(listed)
 
-    def cost(self, values: Sequence[int]) -> int:
-        """The objective, negated when maximising; 0 if there is none."""
-        model = self._model
-        if model.objective is None:
-            return 0
-        return -values[model.objective] if model.maximize else values[model.objective]
-
     def _assumptions(self, ceiling: int | None = None) -> list[int]:
         objective = self._formula.objective
         bound = (
@@ -106,7 +100,7 @@ class FixedSearch:
             self._finder.counters["nodes"] += 1
             open_before, conflicts = domains.open_literals, self._finder.conflicts
             witness = node.witness
-            if witness is not None and self.cost(witness) > self._ceiling:
+            if witness is not None and self._model.cost(witness) > self._ceiling:
                 witness = None
             self._credit += self._settings.conflicts_a_node
             alive: bool | None = domains.propagate(self._assumptions(), self._decided)
@@ -164,13 +158,13 @@ class FixedSearch:
         self._stack += [self._child(node, variable, d) for d in (decision.opposite(), decision)]
         return True
 
-    def _refuted_end(self, node: _Node, variable: int, decision: Decision) -> Decision | None:
+    def _refuted_end(self, node: _Node, variable: int, decision: Branch) -> Branch | None:
         """Many values without a solution, at an end that the decision would try one at a time."""
         x, stride = self._domains.remaining(variable), self._strides.get(variable, 0)
         central = decision.relation == "eq"
         ends = central or decision.value == x.lo, central or decision.value == x.hi - 1
         while x.size > self._settings.wide and (stride := min(stride, x.size - 2)):
-            low, high = Decision("le", x.nth(stride)), Decision("le", x.nth(x.size - 2 - stride))
+            low, high = Branch("le", x.nth(stride)), Branch("le", x.nth(x.size - 2 - stride))
             for cut, tried in zip((low, high.opposite()), ends, strict=True):
                 if not tried or (node.witness is not None and cut.allows(node.witness[variable])):
                     continue
@@ -183,13 +177,13 @@ class FixedSearch:
         self._strides[variable] = 0
         return None
 
-    def _literal(self, variable: int, decision: Decision) -> int:
+    def _literal(self, variable: int, decision: Branch) -> int:
         encoder, x = self._formula.encoder, self._domains.integers[variable]
         literal = (encoder.le if decision.relation == "le" else encoder.eq)(x, decision.value)
         encoder.flush()
         return -literal if decision.negated else literal
 
-    def _child(self, node: _Node, variable: int, decision: Decision) -> _Node:
+    def _child(self, node: _Node, variable: int, decision: Branch) -> _Node:
         inside = node.witness is not None and decision.allows(node.witness[variable])
         witness = node.witness if inside else None
         return _Node(len(self._path), node.agenda, witness, variable, decision)
@@ -212,7 +206,7 @@ class FixedSearch:
         assert objective is not None
         floor, step = objective.floor, 0
         if witness is not None:
-            self._ceiling = self.cost(witness) - 1
+            self._ceiling = self._model.cost(witness) - 1
             yield list(witness)
         while floor <= self._ceiling:
             target = self._ceiling - min(step, (self._ceiling - floor) // 2)
@@ -221,7 +215,7 @@ class FixedSearch:
                     yield None
             if answer:
                 values = finder.values()
-                self._ceiling, step = self.cost(values) - 1, 2 * step + 1
+                self._ceiling, step = self._model.cost(values) - 1, 2 * step + 1
                 yield values
             else:
                 floor, step = target + 1, step // 2

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from fzn_bee.model.records import Branching, Domain, Model, Priority, union
 from fzn_bee.model.signatures import scope
-from fzn_bee.search.listing.domains import Remaining
+from fzn_bee.search.fixed.domains import Remaining
 
 Agenda = tuple[Branching | Priority, ...]
 """The searches that are still to be done, in order."""
@@ -17,14 +17,14 @@ FIXED_PREFIX = 16
 """Fixed variables leave the agenda this many at a time, since each node keeps its own."""
 
 
-class Decision(NamedTuple):
-    """A branch: a variable is "le" or "eq" to a value, or if `negated`, it is not."""
+class Branch(NamedTuple):
+    """A variable is "le" or "eq" to a value, or if `negated`, it is not."""
 
     relation: str
     value: int
     negated: bool = False
 
-    def opposite(self) -> "Decision":
+    def opposite(self) -> "Branch":
         """The other branch."""
         return self._replace(negated=not self.negated)
 
@@ -40,39 +40,37 @@ class Decision(NamedTuple):
         return union(outside if self.negated else [(start, self.value)])
 
 
-def _least(x: Remaining, _: Random) -> Decision:
-    return Decision("le", x.lo)
+def _least(x: Remaining, _: Random) -> Branch:
+    return Branch("le", x.lo)
 
 
-def _greatest(x: Remaining, _: Random) -> Decision:
-    return Decision("le", x.hi - 1, negated=True)
+def _greatest(x: Remaining, _: Random) -> Branch:
+    return Branch("le", x.hi - 1, negated=True)
 
 
-def _median(x: Remaining, _: Random) -> Decision:
-    return Decision("eq", x.nth((x.size - 1) // 2))
+def _median(x: Remaining, _: Random) -> Branch:
+    return Branch("eq", x.nth((x.size - 1) // 2))
 
 
-def _middle(x: Remaining, _: Random) -> Decision:
+def _middle(x: Remaining, _: Random) -> Branch:
     below = x.count_up_to((x.lo + x.hi) // 2)
-    return Decision(
-        "eq", min(map(x.nth, (below - 1, below)), key=lambda v: abs(2 * v - x.lo - x.hi))
-    )
+    return Branch("eq", min(map(x.nth, (below - 1, below)), key=lambda v: abs(2 * v - x.lo - x.hi)))
 
 
-def _random(x: Remaining, random: Random) -> Decision:
-    return Decision("eq", x.nth(random.randrange(x.size)))
+def _random(x: Remaining, random: Random) -> Branch:
+    return Branch("eq", x.nth(random.randrange(x.size)))
 
 
-def _lower_half(x: Remaining, _: Random) -> Decision:
-    return Decision("le", (x.lo + x.hi) // 2)
+def _lower_half(x: Remaining, _: Random) -> Branch:
+    return Branch("le", (x.lo + x.hi) // 2)
 
 
-def _first_interval(x: Remaining, random: Random) -> Decision:
+def _first_interval(x: Remaining, random: Random) -> Branch:
     end = x.first_interval_end()
-    return Decision("le", end) if end < x.hi else _lower_half(x, random)
+    return Branch("le", end) if end < x.hi else _lower_half(x, random)
 
 
-Choice = Callable[[Remaining, Random], Decision]
+Choice = Callable[[Remaining, Random], Branch]
 
 
 def _other(choice: Choice) -> Choice:
@@ -117,7 +115,7 @@ class Chooser:
 
     def pick(
         self, agenda: Agenda, remaining: Callable[[int], Remaining]
-    ) -> tuple[int, Decision, Agenda] | None:
+    ) -> tuple[int, Branch, Agenda] | None:
         """The next variable, its first branch and the agenda below; None if nothing is left."""
         while agenda:
             search, rest = agenda[0], agenda[1:]
