@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks import compiling, generated, instances, solvers
+from benchmarks import compiling, generated, instances, planning, solvers
 from benchmarks.challenge import report, scoring
 from benchmarks.challenge.checking import check
 from benchmarks.challenge.records import Journal, Outcome, Run, Settings
@@ -109,6 +109,21 @@ def test_compiling_reports_a_formula_or_the_cause(tmp_path):
     bad = compiling.compile_file(path)
     assert bad.seconds == math.inf
     assert "nonsense" in bad.note
+
+
+@pytest.mark.parametrize("family", planning.FAMILIES, ids=lambda family: family.name)
+def test_a_planning_model_is_flattened_once_and_solved(command, monkeypatch, tmp_path, family):
+    command("minizinc", "--version")
+    path = planning.flatzinc(family, 5, tmp_path)
+    monkeypatch.delattr(planning, "flattened")
+    assert planning.flatzinc(family, 5, tmp_path) == path
+    assert planning.first_solution(path).objective > 0
+
+
+def test_a_planning_run_without_a_solution_gives_the_cause(tmp_path):
+    run = planning.first_solution(tmp_path / "missing.fzn")
+    assert run.seconds == math.inf
+    assert "missing.fzn" in run.note
 
 
 def test_runs_without_a_formula_count_as_slowest():
