@@ -113,14 +113,17 @@ class Annealing:
     def _first_fit(self) -> Iterator[None]:
         """First fit decreasing, for any model in which few values should be used."""
         walker, free = self.walker, self._layout.free[:-1]
-        pause, end = 0, walker.work() + LONGEST_FIT * self._first_round
-        for node in sorted(free, key=lambda each: -round(walker.relief(each), 6)):
+        end, reliefs = walker.work() + LONGEST_FIT * self._first_round, {}
+        for node in free:
+            if walker.work() > end:
+                return
+            reliefs[node] = round(walker.relief(node), 6)
+            yield
+        for node in sorted(free, key=lambda each: -reliefs[each]):
             if walker.work() > end or not walker.violations():
                 return
-            walker.first_fit(node, len(free))
-            if walker.work() > pause:
-                pause = walker.work() + SLICE
-                yield
+            walker.first_fit(node, len(free), FIRST_ROUND)
+            yield
 
     def _repair(self, work: int, attempt: int) -> Iterator[None]:
         """Looks for a state without violations."""

@@ -153,12 +153,17 @@ class Walker:
         """How much the penalties would fall if a free input took its highest value."""
         return -self.moves.trial(node, self.nodes.high[node], 1e300)
 
-    def first_fit(self, node: i64, most: i64) -> None:
-        """Gives a free input its lowest other value that worsens no penalty, if that helps any."""
+    def first_fit(self, node: i64, most: i64, work: i64) -> None:
+        """Gives a free input its lowest other value that worsens no penalty, if that helps any.
+
+        It tries at most so many values, for at most so many steps.
+        """
         value: i64
-        for value in range(
-            self.nodes.low[node], min(self.nodes.high[node], self.nodes.low[node] + most) + 1
-        ):
+        low: i64 = self.nodes.low[node]
+        limit: i64 = self.nodes.work + work
+        for value in range(low, min(self.nodes.high[node], low + most) + 1):
+            if self.nodes.work > limit:
+                return
             if value == self.nodes.value[node] or not self.nodes.allows(node, value):
                 continue
             penalty: float = self.evaluator.penalty

@@ -30,6 +30,8 @@ _CHAIN_LENGTH = declare(i64, 3)
 _REPAIR_TRIES = declare(i64, 4)
 _RUN_LENGTH = declare(i64, 7)
 """A week of a roster."""
+_LONGEST_MOVE = declare(i64, 3_000_000)
+"""In steps. A regrouping gives up then: each of its trials may sweep a whole resource."""
 
 
 @final
@@ -311,15 +313,18 @@ class Moves:
         if self.nodes.high[node] - self.nodes.low[node] < 2:
             return False
         self.nodes.work += 2 * count
+        limit: i64 = self.nodes.work + _LONGEST_MOVE
         if way:
             self.evaluator.assign(node, value)
         for index in range(count if way < 2 else 0):
             other = self.free[start + (index + offset) % count]
+            if self.nodes.work > limit:
+                return False
             if self.nodes.value[other] == old and not self._reassign(other, value):
                 return False
         for index in range(count if way else 0):
             other = self.free[start + (index + offset) % count]
-            if self._prefers(other, value):
+            if self.nodes.work <= limit and self._prefers(other, value):
                 if not self.evaluator.settle(self.evaluator.levels):
                     return False
                 if self.trial(other, value, 0.0) < 0:

@@ -121,10 +121,10 @@ class States:
 
     def suggest(self, values: Mapping[int, int]) -> dict[int, int]:
         """The inputs that these values of the model's variables decide."""
-        graph, inputs = self._graph, {}
+        graph, inputs, nodes = self._graph, {}, {}
         for variable, value in values.items():
             node, factor, offset = self._layout.views[variable]
-            own = (value - offset) // factor
+            own = nodes[node] = (value - offset) // factor
             if node in graph.domains:
                 if any(low <= own <= high for low, high in graph.domains[node]):
                     inputs[node] = own
@@ -133,6 +133,8 @@ class States:
                     inputs[pair[0]] = pair[1]
                 elif graph.low[pair[0]] == 0:
                     inputs.setdefault(pair[0], 0)
+        for succession in self._layout.successions:
+            inputs |= succession.inputs(nodes)
         return inputs
 
     def adopt(self, inputs: dict[int, int], cost: int) -> None:

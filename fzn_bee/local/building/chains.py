@@ -5,6 +5,7 @@ second form lets `t[j]` follow from its predecessor as a least bound.
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 from fzn_bee.local import operations as ops
 from fzn_bee.local.building.arrangements import Arc, Arrangement, arcs, selection
@@ -19,15 +20,34 @@ def gather(graph: Graph, arrangements: list[Arrangement], checks: set[int]) -> s
     quantities = _gather_arcs(graph, places, checks) | _gather_elements(graph, places, checks)
     for penalty in graph.penalties.keys() - checks:
         terms = graph.sum[penalty][0]
-        if any(c > 0 and selection(graph, node) in places for node, c in terms.items()):
-            quantities.update(node for node, c in terms.items() if c < 0 and graph.wide(node))
-    return set(filter(graph.free, quantities))
+        for node, weight in terms.items():
+            if weight > 0 and selection(graph, node) in places:
+                raised = (each for each, c in terms.items() if c < 0 and graph.wide(each))
+                quantities |= dict.fromkeys(raised, id(places[selection(graph, node)][0]))
+                break
+    quantities = {node: owner for node, owner in quantities.items() if graph.free(node)}
+    checks.update(_precedences(graph, quantities))
+    return set(quantities)
+
+
+def _precedences(graph: Graph, quantities: dict[int, int]) -> list[int]:
+    """Rows that order two quantities of one arrangement, as a pickup and its delivery.
+
+    As a least bound, such a row would feed itself whenever the order is wrong.
+    """
+    found = []
+    for penalty in graph.penalties:
+        terms = graph.sum[penalty][0]
+        owners = {quantities.get(node) for node in terms}
+        if len(terms) == 2 and len(owners) == 1 and None not in owners and not sum(terms.values()):
+            found.append(penalty)
+    return found
 
 
 def _gather_arcs(
     graph: Graph, places: dict[int, tuple[Arrangement, int]], checks: set[int]
-) -> set[int]:
-    """Rows with a big M, one for each arc."""
+) -> dict[int, int]:
+    """Rows with a big M, one for each arc. Gives each quantity with its arrangement's id."""
     found = list(arcs(graph, set(places)))
     by_label: dict[tuple[int, int, int, bool], dict[int, Arc]] = defaultdict(dict)
     by_member: dict[tuple[int, int, bool], dict[int, Arc]] = defaultdict(dict)
@@ -39,7 +59,7 @@ def _gather_arcs(
     families = [(True, each) for each in by_label.values()]
     families += [(False, each) for each in by_member.values()]
     labels = {id(arrangement): set(arrangement.labels) for arrangement, _ in places.values()}
-    quantities = set()
+    quantities = {}
     for inverse, whole in sorted(families, key=lambda family: -len(family[1])):
         family = {key: arc for key, arc in whole.items() if arc.penalty in graph.penalties}
         if not any(arc.earlier for arc in family.values()):
@@ -58,16 +78,38 @@ def _gather_arcs(
         if first.penalty in checks:
             checks.add(penalty)
         else:
-            quantities.add(first.later)
+            quantities[first.later] = id(arrangement)
         for arc in family.values():
             graph.drop(arc.penalty)
     return quantities
 
 
+def _unshared(
+    graph: Graph, array: Sequence[int], places: list[int], bounds: list[Linear]
+) -> list[int]:
+    """The array with a copy for each repeat of an input, which that member's bound then reads.
+
+    A flattener gives a pickup and its delivery one variable for their vehicle. With one each, both
+    follow from their own routes, and a penalty says that they differ.
+    """
+    entries, seen = list(array), set()
+    for index, place in enumerate(places):
+        if 0 <= place < len(array) and graph.free(node := array[place]):
+            if node in seen:
+                entries[place] = copy = graph.input(graph.domains[node])
+                graph.require(scaled(graph.is_zero(minus(term(copy), term(node))), -1, 1))
+                weight = bounds[index][0].get(node, 0)
+                bounds[index] = combine(
+                    ((1, bounds[index]), (1, ({copy: weight, node: -weight}, 0)))
+                )
+            seen.add(node)
+    return entries
+
+
 def _gather_elements(
     graph: Graph, places: dict[int, tuple[Arrangement, int]], checks: set[int]
-) -> set[int]:
-    """Rows that bound an entry of an array, which a member selects."""
+) -> dict[int, int]:
+    """The same for rows that bound an entry of an array, which a member selects."""
     families: dict[tuple[int, int, int, int], dict[int, tuple[int, int]]] = defaultdict(dict)
     for penalty in graph.penalties:
         if graph.operation[penalty] == ops.EXCESS and penalty not in checks:
@@ -80,7 +122,8 @@ def _gather_elements(
                 while index in families[*key, layer]:
                     layer += 1
                 families[*key, layer][index] = penalty, node
-    quantities = set()
+    quantities = {}
+    checked = {id(graph.arguments[node]) for check in checks for node in graph.sum[check][0]}
     for (_, _, offset, _), family in families.items():
         node = next(iter(family.values()))[1]
         arrangement, array = places[selection(graph, node)][0], graph.arguments[node]
@@ -93,12 +136,16 @@ def _gather_elements(
                 graph.drop(penalty)
             else:
                 checks.add(penalty)
+        if arrangement.shape == ops.CIRCUIT and id(array) in checked:
+            array = _unshared(
+                graph, array, [label + offset for label in arrangement.labels], bounds
+            )
         nodes = graph.nodes(bounds)
         for label in arrangement.labels:
             if label != arrangement.repeated and 0 <= label + offset < len(array):
                 bound = graph.element(term(arrangement.holder(graph, label)), nodes)
                 graph.require(minus(bound, graph.value(array[label + offset])))
-                quantities.add(array[label + offset])
+                quantities[array[label + offset]] = id(arrangement)
                 if not any(terms for terms, _ in bounds):
                     graph.relabelled.add(array[label + offset])
     return quantities

@@ -59,7 +59,7 @@ class Globals:
             case "all_different_except":
                 self._all_different(*args)
             case "circuit" | "subcircuit":
-                self._circuit(args[0], args[1], name == "circuit")
+                self.circuit(args[0], args[1], name == "circuit")
             case "inverse":
                 self._inverse(*args)
             case "table":
@@ -128,7 +128,8 @@ class Globals:
             self._graph.require_within(each, ((first, first + len(linears) - 1),))
         return self._all_different(linears, ())
 
-    def _circuit(self, successors: list[Linear], first: int, whole: bool) -> None:
+    def circuit(self, successors: list[Linear], first: int, whole: bool) -> None:
+        """Adds a circuit, or unless `whole` a subcircuit."""
         graph = self._graph
         if not successors:
             return

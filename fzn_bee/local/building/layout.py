@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate, chain
 
 from fzn_bee.local import operations as ops
-from fzn_bee.local.building import chains, choices, costs, least_bounds, rows
+from fzn_bee.local.building import chains, choices, costs, least_bounds, rows, sequences
 from fzn_bee.local.building.arrangements import NOBODY, Arrangement, arrange
 from fzn_bee.local.building.graph import Graph, Tally, depths
 from fzn_bee.local.building.translation import Translation
@@ -34,10 +34,11 @@ def _reachable(sources: list[list[int]], roots: Iterable[int], known: set[int]) 
     return found
 
 
-def _recover(translation: Translation) -> list[Arrangement]:
+def _recover(translation: Translation) -> tuple[list[Arrangement], list[sequences.Succession]]:
     """Finds the model's structure, and derives the inputs that follow from others."""
     graph = translation.graph
     choices.merge_booleans(graph)
+    successions = sequences.add_predecessors(graph, translation.globals, translation.objective)
     notes = translation.globals.distinct
     notes = notes + choices.distinct_by_counts(graph) + choices.distinct_by_pairs(graph)
     checks = rows.linearise(graph, {member for note in notes for member in note.members})
@@ -46,8 +47,9 @@ def _recover(translation: Translation) -> list[Arrangement]:
     along_arcs = chains.gather(graph, arrangements, checks)
     rows.count_selections(graph)
     least_bounds.solve_equations(graph)
-    least_bounds.derive_bounds(graph, translation.objective, checks, along_arcs)
-    return arrangements
+    renamed = {node for v in translation.globals.precedence[1] for node in translation.values[v][0]}
+    least_bounds.derive_bounds(graph, translation.objective, checks, along_arcs, renamed)
+    return arrangements, successions
 
 
 class Layout:
@@ -58,7 +60,7 @@ class Layout:
         self.graph = graph = translation.graph
         self.objective = translation.objective
         self.precedence = translation.globals.precedence
-        self.arrangements = _recover(translation)
+        self.arrangements, self.successions = _recover(translation)
         leaves = costs.objective_terms(graph, self.objective)
         prices = costs.value_costs(graph, leaves)
         self.arc_costs = [costs.arc_costs(graph, a, leaves, prices) for a in self.arrangements]

@@ -88,8 +88,18 @@ def _wishes(graph: Graph, roots: list[tuple[int, int]]) -> set[tuple[int, int]]:
     return wishes
 
 
-def derive_bounds(graph: Graph, objective: int, checks: set[int], along_arcs: set[int]) -> None:
-    """Derives least and greatest values. Those `along_arcs` are least, whatever else they meet."""
+def gains_by_rising(graph: Graph, objective: int) -> set[int]:
+    """The nodes whose rise could lower the objective."""
+    return {node for node, sign in _wishes(graph, [(objective, -1)]) if sign > 0}
+
+
+def derive_bounds(
+    graph: Graph, objective: int, checks: set[int], along_arcs: set[int], kept: set[int]
+) -> None:
+    """Derives least and greatest values, but not of the inputs that are to be `kept`.
+
+    Those `along_arcs` are least, whatever else they meet.
+    """
     pushes: dict[tuple[int, int], list[int]] = defaultdict(list)
     roots, counted = [(objective, -1)], set[int]()
     equated = {n for check in checks for n, c in graph.sum[check][0].items() if c > 0}
@@ -122,7 +132,7 @@ def derive_bounds(graph: Graph, objective: int, checks: set[int], along_arcs: se
     used: set[int] = set()
     for (node, sign), penalties in sorted(pushes.items(), key=lambda push: -push[0][1]):
         # Of sites that must number exactly p, those in use can be the open ones.
-        bound = node in counted and not _aggregates(graph, penalties)
+        bound = node in kept or (node in counted and not _aggregates(graph, penalties))
         forced = sign > 0 and node in along_arcs
         if not forced and (bound or (node, sign) in wishes or len(graph.domains[node]) > 1):
             continue

@@ -114,6 +114,8 @@ def linearise(graph: Graph, indices: set[int]) -> set[int]:
             elif not negated:
                 equate(penalty, inner, release)
     # The start of a route equates such a quantity with a constant.
+    arrays = {id(graph.arguments[n]) for n in equated if graph.operation[n] == ops.ELEMENT}
+    equated.update(node for node, array in enumerate(graph.arguments) if id(array) in arrays)
     for penalty in list(graph.penalties) if equated else ():
         pairs = {
             node: pair

@@ -17,13 +17,19 @@ from fzn_bee.local.building.graph import (
     term,
 )
 from fzn_bee.model.records import INFINITY, Constraint, Domain, Model
-from fzn_bee.model.signatures import GATES, REIFIABLE, SIGNATURES
+from fzn_bee.model.signatures import GATES, REIFIABLE, SIGNATURES, scope
 
 _REACH = 1 << 28
 """How far a decision without a bound ranges. The product of two still fits."""
 
 _INLINED_TERMS = 3
 """A longer sum gets a node, so that its readers do not each repeat it."""
+
+_BLIND_TO_LABELS = frozenset({
+    "bee_value_precede_chain", "bee_bin_packing_load", "bee_all_different", "int_ne",
+    "array_int_maximum",
+})  # fmt: skip
+"""A flattener leaves these the same, whatever bounds the variables have."""
 
 _AT_MOST, _EQUAL, _DIFFERENT = range(3)
 _Condition = tuple[int, Linear]
@@ -47,13 +53,35 @@ def _bounded(domain: Domain) -> Domain:
     return tuple((max(a, least), min(b, most)) for a, b in domain)
 
 
+def _widened(model: Model) -> Model:
+    """Without the bounds `x[i] <= i` of a precedence, where no other constraint relies on them.
+
+    Relabelling restores them. Until then they would keep early items out of most bins.
+    """
+    chains = [each for each in model.constraints if each.name == "bee_value_precede_chain"]
+    if len(chains) != 1 or not (chain := chains[0].args[0]):
+        return model
+    if tuple(chain) != tuple(range(chain[0], chain[0] + len(chain))):
+        return model
+    members, variables = chains[0].args[1], list(model.variables)
+    others = (each for each in model.constraints if each.name not in _BLIND_TO_LABELS)
+    named = {variable for each in others for variable in scope(each)}
+    if any(v in named and variables[v].domain[0][0] < variables[v].domain[-1][1] for v in members):
+        return model
+    for variable, bound in zip(members, chain, strict=False):
+        *rest, (low, high) = domain = variables[variable].domain
+        if domain[0][0] < high == bound:
+            variables[variable] = variables[variable]._replace(domain=(*rest, (low, chain[-1])))
+    return model._replace(variables=tuple(variables))
+
+
 class Translation:
     """A model's graph, and each variable's value in it. The objective is minimised."""
 
     def __init__(self, model: Model, relabel: bool) -> None:
         if not all(variable.domain for variable in model.variables):
             raise Unsupported("a domain is empty")
-        self._model = model
+        self._model = model = _widened(model) if relabel else model
         self.graph = graph = Graph()
         self.globals = Globals(graph, relabel)
         self._arrays: dict[int, list[int]] = {}
