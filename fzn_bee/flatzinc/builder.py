@@ -116,7 +116,7 @@ class Builder:
             return lowered(model, floats, listing)
         except ContinuousError as error:
             name = self._float_name(error.variables)
-            subject = f"the float {name}" if name else "an unprinted float (--keep-paths names it)"
+            subject = f"the float {name}" if name else "an array's float (--keep-paths names it)"
             raise BeeError(
                 f"{subject} is a continuous decision, which no integers determine: "
                 "use a MIP solver such as `--solver highs`"

@@ -121,8 +121,8 @@ def test_float_goals_are_ranked(solved):
     [
         ("var 0.0..9.0: level; constraint 2 * level + a >= 3.5;", "level"),
         (
-            "array [3..4] of var 0.0..1.0: mix; constraint mix[3] = a / 9 /\\ mix[4] > mix[3];",
-            "mix[4]",
+            "array [1..2] of var 0.0..1.0: mix; constraint mix[1] = a / 9 /\\ mix[2] > mix[1];",
+            "mix[2]",
         ),
         ("var float: x; var float: y; constraint x + y = a /\\ 2 * x + 2 * y = b;", "x"),
         ("var 0.0..9.0: f; constraint (a < 3 -> f = 0.5) /\\ (a > 3 -> f = 1.5);", "f"),
@@ -139,7 +139,7 @@ def test_an_unprinted_array_is_named_by_its_paths(solved):
         "array [3..4] of var 0.0..9.0: mix; var 0..3: n; constraint sum(mix) <= 2.5 * n;\n"
         'solve satisfy; output ["\\(n)"];'
     )
-    assert "an unprinted float (--keep-paths names it) is a continuous" in solved(text).stderr
+    assert "an array's float (--keep-paths names it) is a continuous" in solved(text).stderr
     assert "the float mix[3] is a continuous" in solved(text, "--keep-paths").stderr
 
 
