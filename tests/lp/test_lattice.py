@@ -79,8 +79,8 @@ def test_the_search_can_go_without_it():
     assert LatticeSearch not in strategies(Options(without=frozenset({"lattice"})))
 
 
-def test_a_sum_with_a_free_total_is_left_alone():
+@pytest.mark.parametrize("top", [1, 9])
+def test_a_sum_with_a_free_total_is_left_alone(top):
     total = ("int_lin_eq", (101, 203, 307, 409, -1), (0, 1, 2, 3, 4), 0)
-    assert not LatticeSearch(
-        compiled(model_of([((0, 9),)] * 4 + [((0, 9999),)], [total]))
-    ).applies()
+    model = model_of([((0, top),)] * 4 + [((0, 9999),)], [total, ("int_ne", 4, 0)])
+    assert not LatticeSearch(compiled(model)).applies()

@@ -74,8 +74,11 @@ def _equations(p: Problem) -> Iterator[Equation]:
     for t in p.templates:
         if not (isinstance(t, Equal | AtMost) and t.when == TRUE and len(t.terms) > 3):
             continue
+        if not any(abs(c) >= COEFFICIENT or not x.dense for c, x in t.terms):
+            continue
         if isinstance(t, Equal):
-            yield from filter(None, [_hard(t)])
+            if t.image is None and (found := _hard(t)):  # Else its total has just the sums' values.
+                yield found
         elif (opposite := limits.pop(frozenset(negated(t.terms)), None)) is None:
             limits[frozenset(t.terms)] = t
         elif found := _hard(t):
