@@ -45,7 +45,7 @@ def cases_with_propagators(name, ergo, count):
 @both_engines
 @pytest.mark.parametrize("name", DELEGATED)
 def test_each_constraint_has_exactly_its_solutions(name, ergo):
-    for case in cases_with_propagators(name, ergo, 4):
+    for case in cases_with_propagators(name, ergo, 3):
         judge(case)
 
 

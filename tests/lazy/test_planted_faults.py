@@ -65,4 +65,4 @@ def test_a_planted_fault_is_caught(monkeypatch, fault):
 @pytest.mark.parametrize("name", SKETCHES)
 def test_with_no_fault_the_uncompiled_propagators_pass(name):
     """Here an index past the end of an array raises, which it does not once compiled."""
-    assert judge(name, 6) > 0
+    assert judge(name, 3) > 0

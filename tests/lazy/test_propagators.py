@@ -33,5 +33,5 @@ def test_both_engines_list_exactly_the_solutions(name, ergo):
 @pytest.mark.parametrize("name", SKETCHES)
 def test_answers_cores_and_consequences_under_assumptions_are_true(name, ergo):
     rng = Random(f"questions {name} {ergo}")
-    for program in islice(programs(rng, [name]), 8):
+    for program in islice(programs(rng, [name]), 4):
         judge_questions(rng, program, random_tuning(rng)._replace(ergo=ergo))

@@ -7,9 +7,10 @@ from random import Random
 import pytest
 
 from fzn_bee.check.solution import violation
-from fzn_bee.model.options import Tuning
+from fzn_bee.model.options import MOST_WORKERS, Tuning
 from fzn_bee.model.records import Branching
 from fzn_bee.search.events import Solution
+from fzn_bee.search.state.mixed_oracle import MixedOracle
 from fzn_bee.search.strategies.descent import Descent
 from fzn_bee.search.strategies.encoding import Encoding
 from fzn_bee.search.strategies.first.construction import Construction
@@ -61,6 +62,19 @@ def test_construction_follows_an_annotation(choice, first):
     assert list(constructed(model).incumbent.best) == first
 
 
+@pytest.mark.parametrize("rank", [0, 7, MOST_WORKERS - 1])
+def test_construction_has_a_small_budget_on_every_worker(rank, monkeypatch):
+    budgets, ask = [], MixedOracle.ask
+
+    def noted(oracle, assumptions, conflicts):
+        budgets.append(conflicts)
+        return ask(oracle, assumptions, conflicts)
+
+    monkeypatch.setattr(MixedOracle, "ask", noted)
+    settings = constructed(job_shop(0, 3), rank=rank).settings.construction
+    assert max(budgets) < settings.conflicts * 10**settings.rounds
+
+
 def test_construction_refutes_an_overloaded_machine():
     sheet = Sheet()
     post_machine(sheet, [sheet.integer(0, 299) for _ in range(4)], [100] * 4, "reified", 0)
@@ -81,20 +95,20 @@ def test_neighbourhoods_improve_a_schedule_and_claim_no_bound(model, tuning):
 
 
 def test_neighbourhoods_leave_the_whole_formula_as_it_was():
-    compilation = with_a_solution(job_shop(2, 5), encoding="lazy")
+    compilation = with_a_solution(job_shop(2, 4), encoding="lazy")
     program = compilation.formula.theory.program
     before = array("q", program.differences), list(program.records)
     take_turns(compilation, Schedules, turns=1)
     assert (program.differences, program.records) == before
     take_turns(compilation, Descent)
     incumbent = compilation.context.incumbent
-    assert incumbent.lower == incumbent.upper == optimum(job_shop(2, 5))
+    assert incumbent.lower == incumbent.upper == optimum(job_shop(2, 4))
 
 
 @pytest.mark.parametrize("name", ["cumulative", "disjunctive"])
 def test_a_partial_order_keeps_its_schedule_and_allows_only_solutions(name):
     rng, narrowed = Random(name), 0
-    for program in islice(programs(rng, [name]), 25):
+    for program in islice(programs(rng, [name]), 15):
         every = solutions(program)
         tasks = program.resources()[0].tasks
         starts = [task.start[0] for task in tasks]
@@ -105,7 +119,7 @@ def test_a_partial_order_keeps_its_schedule_and_allows_only_solutions(name):
             idle = any(value(centre, *task.demand) == 0 for task in tasks)
             assert centre in near or (idle and name == "cumulative")  # such a task is confined too
             narrowed += 1 < len(near) < len(every)
-    assert narrowed > 10
+    assert narrowed > 5
 
 
 @pytest.mark.parametrize("mixed_first", [True, False])

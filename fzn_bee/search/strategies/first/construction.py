@@ -41,6 +41,7 @@ class Construction(Strategy):
             return
         compilation, incumbent = self.compilation, self.incumbent
         failures, place = divmod(self._tries + self.context.rank, len(self._rules))
+        failures = min(failures, self.settings.construction.rounds - 1)
         self._tries += 1
         oracle = MixedOracle(self.context, compilation.formula, "quick")
         self._plan(oracle, self._rules[place], careful=failures > 0)
