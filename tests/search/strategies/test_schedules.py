@@ -139,7 +139,8 @@ def test_the_second_formula_comes_once_the_first_has_stalled(mixed_first):
 
 
 def test_the_last_worker_takes_the_second_formula_at_once():
-    first = compiled(job_shop(0, 4, 30), rank=1, workers=2, tuning=EAGER_TO_MIX)
+    first = compiled(job_shop(0, 4, 30), rank=1, tuning=EAGER_TO_MIX)
+    first.context.portfolio = 2
     take_turns(first, SecondFormula)
     assert first.mixed
     assert [each.mixed for each in first.context.compilations] == [False]
