@@ -44,9 +44,9 @@ def searched(model: Model, **options: object) -> tuple[Status, Log]:
     return run(model, Options(**options), log), log
 
 
-def compiled(model: Model, rank: int = 0, **options: object) -> Compilation:
+def compiled(model: Model, rank: int = 0, portfolio: int = 1, **options: object) -> Compilation:
     """The simplified model, with no formula yet. Its `context.link` is a Log."""
-    context = Context(model, Options(**options), Log(), rank)
+    context = Context(model, Options(**options), Log(), rank, portfolio)
     assert begin(context, Request(model, context.options))
     return context.compilations[0]
 

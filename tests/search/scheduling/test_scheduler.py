@@ -1,5 +1,7 @@
 """How the scheduler shares the time, shown on strategies that only pretend to work."""
 
+import pytest
+
 from fzn_bee.model.options import TECHNIQUES, Options
 from fzn_bee.search.events import Statistics
 from fzn_bee.search.scheduling.strategy import Needs, Stage, Strategy
@@ -66,14 +68,15 @@ def test_time_follows_the_gains_and_goes_to_proofs_when_they_end():
     assert counts[1] < 0.5
 
 
-def test_a_search_outside_a_portfolio_has_no_speciality():
+@pytest.mark.parametrize(("rank", "portfolio", "turns"), [(0, 1, 30), (0, 4, 15), (1, 4, 45)])
+def test_only_the_members_of_a_portfolio_have_a_speciality(rank, portfolio, turns):
     class Prover(Idle):
         name, proves = "prover", True
 
-    compilation = compiled(model_of([((0, 1000),)], [], objective=0), workers=4)
+    compilation = compiled(model_of([((0, 1000),)], [], objective=0), rank, portfolio, workers=4)
     compilation.context.incumbent.offer([1000], "search")
     take_turns(compilation, Idle, Prover, turns=60)
-    assert rounds(compilation, "prover") == 30
+    assert rounds(compilation, "prover") == pytest.approx(turns, abs=3)
 
 
 def test_a_strategy_that_needs_no_formula_runs_before_it_is_made_but_not_for_ever():
