@@ -29,7 +29,14 @@ DIRECTIVES = {
     "initializedcheck": False,
     "auto_pickle": False,
 }
-TYPED = ("core/[a-z]*.py",)
+TYPED = (
+    "core/[a-z]*.py",
+    "encoding/[a-z]*.py",
+    "constraints/**/[a-z]*.py",
+    "compiler/passes/polarity.py",
+    "compiler/passes/recovery.py",
+    "compiler/passes/sharing.py",
+)
 """What mypyc compiles: where the time before the search goes."""
 GROUP = "fzn_bee.typed"
 
