@@ -134,7 +134,7 @@ class States:
                 elif graph.low[pair[0]] == 0:
                     inputs.setdefault(pair[0], 0)
         for succession in self._layout.successions:
-            inputs |= succession.inputs(nodes)
+            inputs |= succession.inputs(graph, nodes)
         return inputs
 
     def adopt(self, inputs: dict[int, int], cost: int) -> None:

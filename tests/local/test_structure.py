@@ -1,7 +1,7 @@
 """Orders that a model only implies are recovered, and searched to the optimum of brute force."""
 
 import math
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, pairwise, permutations, product
 from random import Random
 
 import pytest
@@ -10,12 +10,15 @@ from fzn_bee.local.annealing import SLICE, Annealing
 from fzn_bee.local.building.layout import Layout
 from fzn_bee.local.solver import Solver
 from fzn_bee.model.records import interval
-from tests.fuzzing.kinds.local import walk
+from fzn_bee.model.signatures import SIGNATURES
+from tests.fuzzing.cases import Case
+from tests.fuzzing.kinds.local import judge, walk
 from tests.local import models
 from tests.local.test_moves import costs
 
 TASKS = range(6)
 STYLES = "disjunctive", "pairs", "positions"
+PARALLEL_STYLES = "clauses", "demands", "lengths", "boxes"
 
 
 def one_machine(style, seed):
@@ -64,9 +67,59 @@ def test_a_single_machine_is_searched_as_an_order(style, seed):
     assert least in costs(model)
 
 
-@pytest.mark.parametrize("style", STYLES)
+def parallel_machines(style, seed):
+    """The least sum of ends of five tasks with releases, and that sum by brute force."""
+    random, model, tasks = Random(seed), models.Builder(), range(5)
+    numbers = range(1, 3 + seed % 2)
+    table = [tuple(random.choices(range(1, 9), k=len(numbers))) for _ in tasks]
+    releases = random.choices(range(6), k=5)
+    starts = tuple(model.integer(release, 100) for release in releases)
+    machines, one = model.integers(5, 1, numbers[-1]), model.integer(1, 1)
+    lengths = tuple(model.define("array_int_element", machines[i], table[i]) for i in tasks)
+
+    def before(i, j):
+        terms = starts[i], lengths[i], starts[j]
+        return model.define("int_lin_le_reif", (1, 1, -1), terms, 0, high=1)
+
+    for i, j in combinations(tasks, 2) if style == "clauses" else ():
+        differ = model.define("int_ne_reif", machines[i], machines[j], high=1)
+        model.post("bool_clause", (differ, before(i, j), before(j, i)), ())
+    for number in numbers if style in ("demands", "lengths") else ():
+        label = model.integer(number, number)
+        here = tuple(model.define("int_eq_reif", each, label, high=1) for each in machines)
+        if style == "demands":
+            model.post("bee_cumulative", starts, lengths, here, one)
+        else:
+            own = tuple(model.sum([table[i][number - 1]], [here[i]]) for i in tasks)
+            model.post("bee_disjunctive", starts, own)
+    if style == "boxes":
+        model.post("bee_diffn", starts, machines, lengths, (one,) * 5)
+
+    def cost(order, chosen):
+        free, total = [0] * len(numbers), 0
+        for i, k in zip(order, chosen, strict=True):
+            free[k] = max(free[k], releases[i]) + table[i][k]
+            total += free[k]
+        return total
+
+    choices = [each for each in product(range(len(numbers)), repeat=5) if each == (*sorted(each),)]
+    least = min(cost(order, chosen) for order in permutations(tasks) for chosen in choices)
+    return model.minimise(starts + lengths), least
+
+
+@pytest.mark.parametrize("style", PARALLEL_STYLES)
+@pytest.mark.parametrize("seed", range(4))
+def test_parallel_machines_are_searched_as_routes(style, seed):
+    model, least = parallel_machines(style, seed)
+    layout = Layout(model, relabel=False)
+    assert len(layout.successions) == 1
+    walk(model, layout, Annealing(layout, seed))
+    assert least in costs(model)
+
+
+@pytest.mark.parametrize("style", STYLES + PARALLEL_STYLES)
 def test_a_solution_from_elsewhere_gives_the_order(style):
-    model, _ = one_machine(style, 0)
+    model, _ = (one_machine if style in STYLES else parallel_machines)(style, 1)
     solver, annealing = Solver(model, 1), Annealing(layout := Layout(model, relabel=False), 2)
     for _ in range(5):
         solver.run(SLICE)
@@ -74,6 +127,35 @@ def test_a_solution_from_elsewhere_gives_the_order(style):
     annealing.states.go_to(annealing.states.suggest(dict(enumerate(values))))
     assert not annealing.walker.violations()
     assert annealing.walker.value(layout.objective) == values[model.objective]
+
+
+def altered(model, random):
+    """With a few domains, constants or variables changed, so that the structure nearly holds."""
+    variables, constraints = list(model.variables), list(model.constraints)
+    for _ in range(random.randint(1, 3)):
+        if random.random() < 0.4:
+            index = random.randrange(len(variables))
+            low = variables[index].domain[0][0] + random.randint(0, 2)
+            high = min(variables[index].domain[-1][1], low + random.choice((0, 1, 30)))
+            variables[index] = variables[index]._replace(domain=interval(min(low, high), high))
+            continue
+        index = random.randrange(len(constraints))
+        name, args = constraints[index].name, list(constraints[index].args)
+        place = random.randrange(len(args))
+        items = list(args[place]) if isinstance(args[place], tuple) else [args[place]]
+        if items and SIGNATURES[name][place] in "kK":
+            items[random.randrange(len(items))] += random.choice((-9, -2, -1, 1))
+        elif items:
+            items[random.randrange(len(items))] = random.choice(items)
+        args[place] = tuple(items) if isinstance(args[place], tuple) else items[0]
+        constraints[index] = constraints[index]._replace(args=tuple(args))
+    return model._replace(variables=tuple(variables), constraints=tuple(constraints))
+
+
+@pytest.mark.parametrize("style", STYLES + PARALLEL_STYLES)
+def test_a_structure_that_nearly_holds_gives_no_wrong_solution(style, seeds=20):
+    plain = [(one_machine if style in STYLES else parallel_machines)(style, k)[0] for k in (0, 1)]
+    assert sum(judge(Case(altered(plain[k % 2], Random(k)))) for k in range(seeds)) > seeds / 2
 
 
 def test_a_task_that_gains_by_waiting_keeps_its_start_free():

@@ -26,6 +26,10 @@ _VALUES_A_VARIABLE = 30
 """An all-different with more values for each variable compares pairs, and counts no values."""
 
 
+Axes = list[tuple[list[Linear], list[Linear]]]
+"""For each dimension, the boxes' starts and sizes."""
+
+
 @dataclass
 class Distinct:
     """Nodes whose values differ, and the penalties that say so."""
@@ -48,6 +52,8 @@ class Globals:
         self._pairs = 0
         self._chains: dict[tuple[int, ...], tuple[list[int], list[Linear]]] = {}
         self.distinct: list[Distinct] = []
+        self.boxes: list[tuple[Axes, set[int]]] = []
+        """Each `diffn`, with its penalties."""
         self.precedence: tuple[Sequence[int], Sequence[int]] = (), ()
         """Values and variables of a precedence that has no penalty: relabelling must meet it."""
 
@@ -71,7 +77,8 @@ class Globals:
             case "disjunctive" | "disjunctive_strict":
                 self._disjunctive(args[0], args[1], name != "disjunctive")
             case "diffn" | "diffn_nonstrict":
-                self._apart([(args[0], args[2]), (args[1], args[3])], name == "diffn")
+                axes = [(args[0], args[2]), (args[1], args[3])]
+                self.boxes.append((axes, self._apart(axes, name == "diffn")))
             case "value_precede_chain":
                 self._note_chain(list(args[0]), constraint.args[1], args[1])
             case "assume":
@@ -208,10 +215,11 @@ class Globals:
         else:
             self._cumulative(starts, durations, [fixed(1)] * len(starts), fixed(1))
 
-    def _apart(self, axes: list[tuple[list[Linear], list[Linear]]], strict: bool) -> None:
+    def _apart(self, axes: Axes, strict: bool) -> set[int]:
         """Penalises each pair of boxes by the least shift that would part them."""
         graph, boxes = self._graph, len(axes[0][0])
         self._count_pairs(boxes)
+        penalties = set()
         for i, j in combinations(range(boxes), 2):
             depths = []
             for starts, sizes in axes:
@@ -219,7 +227,8 @@ class Globals:
                     depths.append(combine(((1, starts[a]), (1, sizes[a]), (-1, starts[b]))))
                     if not strict and graph.bounds(sizes[a])[0] <= 0:
                         depths.append(graph.absolute(sizes[a]))
-            graph.require(graph.minimum(depths))
+            penalties.add(graph.require(graph.minimum(depths)))
+        return penalties
 
     def _note_chain(
         self, values: list[int], variables: tuple[int, ...], linears: list[Linear]

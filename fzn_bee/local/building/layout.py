@@ -45,8 +45,10 @@ def _recover(translation: Translation) -> tuple[list[Arrangement], list[sequence
     arrangements = arrange(graph, notes, checks) if notes else []
     graph.reserved.discard(NOBODY)
     along_arcs = chains.gather(graph, arrangements, checks)
+    for succession in successions:
+        succession.share_machines(graph)
     rows.count_selections(graph)
-    least_bounds.solve_equations(graph)
+    least_bounds.solve_equations(graph, checks)
     renamed = {node for v in translation.globals.precedence[1] for node in translation.values[v][0]}
     least_bounds.derive_bounds(graph, translation.objective, checks, along_arcs, renamed)
     return arrangements, successions
@@ -63,7 +65,13 @@ class Layout:
         self.arrangements, self.successions = _recover(translation)
         leaves = costs.objective_terms(graph, self.objective)
         prices = costs.value_costs(graph, leaves)
-        self.arc_costs = [costs.arc_costs(graph, a, leaves, prices) for a in self.arrangements]
+        set_ups = {s.members[0]: s.set_ups for s in self.successions if s.set_ups is not None}
+        self.arc_costs = [
+            set_ups[each.members[0]]
+            if each.members[0] in set_ups
+            else costs.arc_costs(graph, each, leaves, prices)
+            for each in self.arrangements
+        ]
         self.goals = costs.add_goals(graph, leaves)
         self.views = [
             (graph.node((terms, 0)), 1, constant)

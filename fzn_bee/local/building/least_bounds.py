@@ -43,11 +43,11 @@ def _without(linear: Linear, node: int) -> Linear:
     return {other: weight for other, weight in linear[0].items() if other != node}, linear[1]
 
 
-def solve_equations(graph: Graph) -> None:
-    """Each equation gives its only free input, or its widest."""
+def solve_equations(graph: Graph, checks: set[int]) -> None:
+    """Each equation that is no mere check gives its only free input, or its widest."""
     rows: dict[int, list[int]] = {}
     for penalty in graph.penalties:
-        if graph.operation[penalty] == ops.ABSOLUTE:
+        if graph.operation[penalty] == ops.ABSOLUTE and penalty not in checks:
             terms = graph.sum[penalty][0]
             inputs = [node for node in terms if graph.free(node) and node not in rows]
             if inputs:

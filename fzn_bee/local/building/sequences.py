@@ -1,72 +1,93 @@
 """Gives each task a predecessor, where a model only implies one.
 
-That is so for the tasks of a single machine, and for positions that the model compares as
-`position[j] = position[i] + 1`. The predecessors form a circuit, and starts or positions then
-follow from it as least bounds. Several machines are left alone: their orders could contradict
-one another.
+That is so for the tasks of single or parallel machines, and for positions that the model compares
+as `position[j] = position[i] + 1`. The predecessors form a circuit with a depot for each machine.
+Starts or positions then follow from it as least bounds, and a task's machine is its predecessor's.
+Job shops are left alone: the orders of their machines could contradict one another.
 """
 
-from collections.abc import Sequence
-from operator import add
+from collections.abc import Callable
 from typing import NamedTuple
 
 from fzn_bee.local import operations as ops
 from fzn_bee.local.building.choices import values_of
 from fzn_bee.local.building.global_constraints import Distinct, Globals
-from fzn_bee.local.building.graph import Graph, combine, fixed, term
+from fzn_bee.local.building.graph import Graph, Linear, combine, fixed, minus, term
 from fzn_bee.local.building.least_bounds import gains_by_rising
+from fzn_bee.local.building.machines import TASKS, Shop, find_shop
 from fzn_bee.model.records import domain_of, union
-
-_TASKS = range(4, 1001)
-"""Fewer need no help. More would take too long to set up, which is quadratic."""
 
 
 class Succession(NamedTuple):
-    """Member `k + 1` holds the number of the member before `keys[k]`. Member 0 joins the ends."""
+    """Each member holds the index of the one before it. The depots come first, then the tasks."""
 
     members: list[int]
     keys: list[int]
-    """Nodes whose values rise along the order."""
+    """For each task, the node whose value rises along the order."""
+    machines: list[int]
+    """For each member, the node that gives its machine."""
+    set_ups: list[float] | None = None
+    """On machines, what stands in for the costs of arcs. Empty if the order does not matter."""
 
-    def inputs(self, values: dict[int, int]) -> dict[int, int]:
-        """The predecessors that go with the keys' values, if all of those are known."""
+    def inputs(self, graph: Graph, values: dict[int, int]) -> dict[int, int]:
+        """The predecessors that go with these values of nodes, if enough are known."""
         if not all(key in values for key in self.keys):
             return {}
-        order = sorted(range(1, len(self.members)), key=lambda k: values[self.keys[k - 1]])
-        pairs = zip([*order, 0], [0, *order], strict=True)
-        return {self.members[after]: before for after, before in pairs}
+        depots = len(self.members) - len(self.keys)
+
+        def place(index: int) -> tuple[int, bool, int]:
+            machine, task = self.machines[index], index >= depots
+            key = values[self.keys[index - depots]] if task else 0
+            return values.get(machine, graph.low[machine]), task, key
+
+        order = sorted(range(len(self.members)), key=place)
+        return {self.members[after]: order[k - 1] for k, after in enumerate(order)}
+
+    def share_machines(self, graph: Graph) -> None:
+        """Posts that each task is on its predecessor's machine. It must follow `chains.gather`."""
+        depots = len(self.members) - len(self.keys)
+        for member, machine in zip(self.members[depots:], self.machines[depots:], strict=True):
+            if len(set(self.machines)) > 1:
+                before = graph.element(term(member), self.machines)
+                graph.require_zero(minus(before, graph.value(machine)))
 
 
 def _succession(
-    graph: Graph, globals_: Globals, keys: list[int], steps: Sequence[Sequence[int]]
+    graph: Graph, globals_: Globals, machines: dict[int, int], gap: Callable[[int, int], Linear]
 ) -> Succession:
-    """`steps[j][i]` is the least distance from key `i` to key `j`, if that comes next."""
-    labels = range(len(keys) + 1)
+    """For keys with their machines. `gap` is the least distance from a key to the next."""
+    keys = list(machines)
+    depots = graph.nodes(map(fixed, _numbers(graph, machines)))
+    labels = range(len(depots) + len(keys))
     members = [graph.input(domain_of(each for each in labels if each != own)) for own in labels]
     globals_.circuit([term(member) for member in members], 0, True)
-    earlier = [0, *keys]
-    for member, key, row in zip(members[1:], keys, steps, strict=True):
-        before = graph.element(term(member), earlier)
-        step = graph.lookup(term(member), [graph.low[key], *row])
-        graph.require(combine(((1, before), (1, step), (-1, term(key)))))
-    return Succession(members, keys)
+    earlier = [0] * len(depots) + keys
+    for member, key in zip(members[len(depots) :], keys, strict=True):
+        first = fixed(graph.low[key])
+        gaps = [first] * len(depots) + [first if x == key else gap(x, key) for x in keys]
+        index = term(member)
+        parts = [graph.element(index, earlier), graph.lookup(index, [c for _, c in gaps])]
+        if any(terms for terms, _ in gaps):
+            parts.append(graph.element(index, graph.nodes((terms, 0) for terms, _ in gaps)))
+        graph.require(minus(combine((1, part) for part in parts), term(key)))
+    return Succession(members, keys, [*depots, *machines.values()])
 
 
-def _difference(graph: Graph, node: int) -> tuple[int, int, int] | None:
-    """`x`, `y` and `c`, if the node's sum is `x - y + c` for two free inputs."""
-    terms, constant = graph.sum[node]
-    if len(terms) != 2 or sorted(terms.values()) != [-1, 1] or not all(map(graph.free, terms)):
-        return None
-    y, x = sorted(terms, key=terms.__getitem__)
-    return x, y, constant
+def _numbers(graph: Graph, machines: dict[int, int]) -> range:
+    """Those that the machines may have."""
+    nodes = machines.values()
+    return range(
+        min(graph.low[each] for each in nodes), max(graph.high[each] for each in nodes) + 1
+    )
 
 
 def _adjacent(graph: Graph) -> dict[tuple[int, int], int]:
-    """By `x` and `y`, the node that says whether `y = x + 1`."""
+    """By two free inputs `x` and `y`, the node that says whether `y = x + 1`."""
     found = {}
-    for node, operation in enumerate(graph.operation):
-        if operation == ops.IS_ZERO and (sides := _difference(graph, node)) and abs(sides[2]) == 1:
-            x, y, constant = sides
+    for node, (terms, constant) in enumerate(graph.sum):
+        close = graph.operation[node] == ops.IS_ZERO and abs(constant) == 1
+        if close and sorted(terms.values()) == [-1, 1] and all(map(graph.free, terms)):
+            y, x = sorted(terms, key=terms.__getitem__)
             found[(x, y) if constant == 1 else (y, x)] = node
     return found
 
@@ -77,7 +98,7 @@ def _positions(
     """For an all-different that fills consecutive places, and whose neighbours matter."""
     keys = list(filter(graph.free, note.members))
     index = {key: number for number, key in enumerate(keys, 1)}
-    if note.repeated is not None or len(index) < len(keys) or len(keys) not in _TASKS:
+    if note.repeated is not None or len(index) < len(keys) or len(keys) not in TASKS:
         return None
     pairs = [(x, y) for x in keys for y in keys if (x, y) in adjacent]
     if note.shape != ops.SEQUENCE or 2 * len(pairs) <= len(keys) ** 2:
@@ -86,7 +107,7 @@ def _positions(
     places -= {graph.low[each] for each in note.members if graph.low[each] == graph.high[each]}
     if len(places) != len(keys) or max(places) - min(places) >= len(keys):
         return None
-    succession = _succession(graph, globals_, keys, [[1] * len(keys)] * len(keys))
+    succession = _succession(graph, globals_, dict.fromkeys(keys, 0), lambda _x, _y: fixed(1))
     for key in keys:
         graph.require(({key: -1}, min(places)))
     for x, y in pairs:
@@ -97,77 +118,14 @@ def _positions(
     return succession
 
 
-_Gaps = dict[tuple[int, int], tuple[int, int]]
-"""By two starts: how long after the first the second must be if it is later, and the penalty."""
-
-
-def _disjunctions(graph: Graph) -> _Gaps:
-    """From clauses of the form `x + a <= y \\/ y + b <= x`."""
-    gaps: _Gaps = {}
-    for penalty in graph.penalties:
-        terms = graph.sum[penalty][0]
-        if graph.operation[penalty] != ops.EXCESS or graph.high[penalty] != 1 or len(terms) != 2:
-            continue
-        sides = {}
-        for node, weight in terms.items():
-            compares = graph.operation[node] == ops.AT_MOST_ZERO and abs(weight) == 1
-            if compares and (found := _difference(graph, node)):
-                x, y, gap = found if weight < 0 else (found[1], found[0], 1 - found[2])
-                sides[x, y] = gap, penalty
-        if len(sides) == 2 and all((y, x) in sides for x, y in sides):
-            gaps |= sides
-    return gaps
-
-
-def _disjunctive(graph: Graph, penalty: int, node: int) -> _Gaps:
-    """From an `OVERLOAD` of tasks with fixed lengths, no two of which fit side by side."""
-    arguments, (terms, capacity) = graph.arguments[node], graph.sum[node]
-    size = len(arguments) // 3
-    starts, sizes = arguments[:size], [graph.low[each] for each in arguments[size:]]
-    constant = not terms and sizes == [graph.high[each] for each in arguments[size:]]
-    if not constant or size not in _TASKS or len(set(filter(graph.free, starts))) < size:
-        return {}
-    if not all(demand <= capacity < 2 * demand for demand in sizes[size:]):
-        return {}
-    tasks = zip(starts, sizes, strict=False)
-    return {(x, y): (length, penalty) for x, length in tasks for y in starts if x != y}
-
-
-def _triangular(gaps: list[list[int]]) -> bool:
-    """Whether no way through a third task is shorter, so that only neighbours need a gap."""
-    columns = list(zip(*gaps, strict=True))
-    shortest = 2 * min(map(min, gaps))
-    return all(
-        gap <= shortest or gap <= min(map(add, row, column))
-        for row in gaps
-        for gap, column in zip(row, columns, strict=True)
-    )
-
-
-def _machine(graph: Graph, globals_: Globals, objective: int) -> Succession | None:
-    """For a model's only machine, unless the objective could want a task to wait."""
-    gaps = _disjunctions(graph)
-    resources = [
-        (penalty, node)
-        for penalty in graph.penalties
-        for node in graph.sum[penalty][0]
-        if graph.operation[node] == ops.OVERLOAD
-    ]
-    if len(resources) + bool(gaps) != 1:
-        return None
-    gaps = gaps or _disjunctive(graph, *resources[0])
-    keys = sorted({x for x, _ in gaps})
-    if len(keys) not in _TASKS or len(gaps) < len(keys) * (len(keys) - 1):
-        return None
-    if min(gaps.values())[0] <= 0 or not gains_by_rising(graph, objective).isdisjoint(keys):
-        return None
-    # A task's gap to itself is never used. Its least gap to any other is a harmless filler.
-    least = {x: min(gaps[x, y][0] for y in keys if y != x) for x in keys}
-    into = [[gaps[x, y][0] if x != y else least[x] for x in keys] for y in keys]
-    if resources or _triangular(into):
-        for penalty in {penalty for _, penalty in gaps.values()}:
-            graph.drop(penalty)
-    return _succession(graph, globals_, keys, into)
+def _set_ups(shop: Shop, depots: int) -> list[float]:
+    """Row by row, how much longer than its least gap a predecessor makes each member wait."""
+    keys = list(shop.machines)
+    least = {x: min(shop.gaps[x, y][1] for y in keys if y != x) for x in keys}
+    matrix = [0.0] * depots * (depots + len(keys))
+    for y in keys:
+        matrix += [0] * depots + [shop.gaps[x, y][1] - least[x] if x != y else 0 for x in keys]
+    return matrix if any(matrix) else []
 
 
 def add_predecessors(graph: Graph, globals_: Globals, objective: int) -> list[Succession]:
@@ -178,6 +136,13 @@ def add_predecessors(graph: Graph, globals_: Globals, objective: int) -> list[Su
         if succession := _positions(graph, globals_, note, adjacent):
             globals_.distinct.remove(note)
             found.append(succession)
-    if not found and (succession := _machine(graph, globals_, objective)):
-        found.append(succession)
-    return found
+    if found or not (shop := find_shop(graph, globals_.boxes)):
+        return found
+    may_wait = not gains_by_rising(graph, objective).isdisjoint(shop.machines)
+    numbers = _numbers(graph, shop.machines)
+    if may_wait or numbers.stop - numbers.start > len(shop.machines):
+        return []
+    for penalty in shop.implied:
+        graph.drop(penalty)
+    succession = _succession(graph, globals_, shop.machines, lambda x, y: shop.gaps[x, y])
+    return [succession._replace(set_ups=_set_ups(shop, len(numbers)))]
