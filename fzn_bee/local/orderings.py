@@ -17,6 +17,8 @@ from fzn_bee.native import Reals, Words, cclass, cfunc, declare, final, i64, inl
 _NEIGHBOURS = declare(i64, 24)
 """The length of a candidate list. Copies of a depot may take up much of it."""
 
+_NUDGE_REACH = declare(i64, 15)
+
 _SWAP = declare(i64, 0)
 _PULL = declare(i64, 1)
 _PUSH = declare(i64, 2)
@@ -25,7 +27,9 @@ _CROSS = declare(i64, 4)
 _ROTATE = declare(i64, 5)
 _SPECIAL = declare(i64, 6)
 """Exchanges tails in a circuit, drops a visit of a subcircuit, and shifts a sequence's labels."""
-ORDERING_MOVES = declare(i64, 7)
+_NUDGE = declare(i64, 7)
+"""Any of the first four, between places that are close in the order, as time windows need."""
+ORDERING_MOVES = declare(i64, 8)
 
 
 @final
@@ -244,7 +248,12 @@ class Ordering:
         p: i64 = member if self.shape == SEQUENCE else self.position[member]
         item: i64 = self.order[p]
         q: i64 = self.random.below(self.length)
-        if self.listed[item] and self.random.below(8):
+        if kind == _NUDGE:
+            kind = self.random.below(_CROSS)
+            q = p + self.random.scale_free(_NUDGE_REACH) * (2 * self.random.below(2) - 1)
+            if q < 0 or q >= self.length:
+                return False
+        elif self.listed[item] and self.random.below(8):
             near: i64 = self.neighbours[item * _NEIGHBOURS + self.random.early(self.listed[item])]
             if self.members[near] >= 0 or self.shape != CIRCUIT:
                 q = self.position[near]

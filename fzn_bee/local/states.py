@@ -6,6 +6,7 @@ from random import Random
 
 from fzn_bee.local import operations as ops
 from fzn_bee.local.building.arrangements import NOBODY, Arrangement
+from fzn_bee.local.building.deadlines import orders_by_deadline
 from fzn_bee.local.building.graph import Unsupported
 from fzn_bee.local.building.layout import Layout
 from fzn_bee.local.kernel import Walker
@@ -67,6 +68,20 @@ class States:
                 start[node] = layout.ranked[layout.ranked_start[slot]]
         self._first = walker.construct()
         self._load(start, self._first)
+        if len(self._first) == 1 and walker.violations():
+            self._try_deadlines()
+
+    def _try_deadlines(self) -> None:
+        """Takes another first order where that has less penalty."""
+        layout, walker = self._layout, self._walker
+
+        def penalty(order: list[int]) -> float:
+            self._load({}, [order])
+            return sum(layout.unit[node] * walker.value(node) for node in self._graph.penalties)
+
+        if others := list(orders_by_deadline(self._graph, layout.arrangements[0])):
+            self._first = [min([*self._first, *others], key=penalty)]
+            self._load({}, self._first)
 
     def _load(self, inputs: dict[int, int], orders: list[list[int]]) -> None:
         if not self._walker.load(inputs | self._relaxed, orders):

@@ -183,6 +183,20 @@ def test_pickups_come_before_their_deliveries():
     assert least in costs(model.minimise(legs))
 
 
+def test_the_first_order_meets_deadlines_that_allow_no_other():
+    model, deadlines = models.Builder(), tuple(Random(0).sample(range(1, 31), 30))
+    order = model.integers(30, 1, 30)
+    model.post("bee_all_different", order)
+    for place, task in enumerate(order, 1):
+        model.post(
+            "int_le",
+            model.integer(place, place),
+            model.define("array_int_element", task, deadlines),
+        )
+    layout = Layout(model.minimise(order[:1]), relabel=False)
+    assert not Annealing(layout, 0).walker.violations()
+
+
 def test_the_bounds_that_a_precedence_implies_do_not_spoil_first_fit():
     plain = models.packing(Random(1).choices(range(15, 66), k=60), 100)
     bins = [x._replace(domain=interval(1, i)) for i, x in enumerate(plain.variables[:60], 1)]
