@@ -19,6 +19,10 @@ class Scheduling(NamedTuple):
     """Seconds of its own after which a strategy that has gained nothing seems stale."""
     patience_per_clause: float = 1e-6
     """More for a larger formula, on which each question takes longer."""
+    early_patience: float = 0.08
+    """But at most a turn and this share of the search so far, so that an easy one ends soon."""
+    forgotten: float = 2.0
+    """After this many times its patience, a strategy's gains no longer make it the leader."""
     earned_patience: float = 0.3
     """More by this share of the time for which it did gain, since gains come ever more slowly."""
     memory: float = 0.05
@@ -497,6 +501,9 @@ class Mip(NamedTuple):
     """HiGHS's own search is slower to start, and pays on models that the parts do not suit."""
     whole_wait: float = 3.0
     """It waits this many times the setup's cost longer than the others."""
+    patient: float = 2.0
+    """Fruitless for as long as the setup took, they keep a quarter of their weight. Where long
+    sums dominate, that takes this many times longer."""
     stale: float = 0.3
     """Weights fall with the seconds since a gain, down to this share if the relaxation is tight."""
 

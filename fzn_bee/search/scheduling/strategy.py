@@ -114,8 +114,9 @@ class Strategy:
 
     @property
     def rate(self) -> float:
-        """How fast it has lowered the cost lately."""
-        return self._gain / self._time if self._time else 0.0
+        """How fast it has lowered the cost lately. Early gains are huge, so stale ones count 0."""
+        stale = self._staleness > self.settings.scheduling.forgotten
+        return self._gain / self._time if self._time and not stale else 0.0
 
     @property
     def idle(self) -> float:
@@ -126,12 +127,17 @@ class Strategy:
     def _patience(self) -> float:
         settings, compilation = self.settings.scheduling, self.compilation
         clauses = len(compilation.formula.clauses) if compilation.encoded else 0
-        return settings.patience + settings.patience_per_clause * clauses
+        young = settings.shortest_turn + settings.early_patience * self.clock.now
+        return min(young, settings.patience + settings.patience_per_clause * clauses)
+
+    @property
+    def _staleness(self) -> float:
+        earned = self.settings.scheduling.earned_patience * self._improved_at
+        return self.idle / (self._patience + earned)
 
     def weight(self, best_rate: float) -> float:
         """Its weight once there is a solution: its claim, and more while its gains are fresh."""
         settings = self.settings.scheduling
-        staleness = self.idle / (self._patience + settings.earned_patience * self._improved_at)
         lead = self.rate / best_rate if best_rate else 0.0
         bonus = settings.trial_weight + settings.leader_weight * lead
-        return self.claim() + bonus / (1 + staleness**2)
+        return self.claim() + bonus / (1 + self._staleness**2)

@@ -37,7 +37,8 @@ class _MipStrategy(LinearStrategy):
             return 0.0
         if self.incumbent.best is not None and lp.root.solved and lp.tight:
             return weight * max(self.settings.mip.stale, 1 / (1 + self.idle))
-        return max(settings.loose_weight, weight / (1 + self.idle) ** 2)
+        patience = self.setup_seconds * (self.settings.mip.patient if self.shared.promising else 1)
+        return max(settings.loose_weight, weight / (1 + self.idle / patience) ** 2)
 
     def weight(self, best_rate: float) -> float:
         """The same as any strategy's, but with no trial where the model does not suit."""
