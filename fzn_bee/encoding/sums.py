@@ -95,6 +95,13 @@ def plan_shapes(
     return _plan(terms, max(0, room), max(0, excess), sides, *limits, options.sums)
 
 
+# No threshold bears on these estimates, so they serve each one that a budget tries.
+_partial_sum = lru_cache(maxsize=1024)(totalizers.estimate)
+_tree = lru_cache(maxsize=1024)(totalizers.estimate_bound)
+_diagram = lru_cache(maxsize=1024)(diagrams.estimate)
+_watchdog = lru_cache(maxsize=1024)(watchdogs.estimate)
+
+
 @lru_cache(maxsize=4096)
 def _plan(
     terms: tuple[Shape, ...],
@@ -111,8 +118,8 @@ def _plan(
     rest = list(terms)
     rest.remove(last)
     unary: list[Plan] = []
-    if all(shape.size <= values for shape in rest):
-        total, cost = totalizers.estimate(rest, width + last.span, style)
+    if last.size > min(values, 3) and all(shape.size <= values for shape in rest):
+        total, cost = _partial_sum(tuple(rest), width + last.span, style)
         if last.size > values:
             cost += total.size * last.size.bit_length()
             if cost <= min(limit, 8 * binary.clauses):
@@ -120,9 +127,9 @@ def _plan(
         elif 4 * total.size <= last.size and cost <= limit:
             return Plan("lookup", sides * (cost + total.size))
     if last.size <= values:
-        unary.append(Plan("tree", totalizers.estimate_bound(terms, width, style)))
+        unary.append(Plan("tree", _tree(terms, width, style)))
         if len(terms) > 3 and style == "hybrid" and terms[0].unit != terms[-1].unit:
-            unary.append(Plan("diagram", diagrams.estimate(terms, width)))
+            unary.append(Plan("diagram", _diagram(terms, width)))
     best = min(unary, key=lambda option: option.clauses, default=None)
     if best is None:
         return binary
@@ -131,7 +138,7 @@ def _plan(
     small = max(binary.clauses + tying, min(limit, SMALL_SUM)) if limit else 0
     if len(terms) < 3 or best.clauses <= small:
         return Plan(best.method, sides * best.clauses)
-    watched = watchdogs.estimate(terms, room) if sides == 1 else best.clauses
+    watched = _watchdog(terms, room) if sides == 1 else best.clauses
     if best.clauses <= min(limit, WATCHDOG_SAVING * watched):
         return Plan(best.method, sides * best.clauses)
     if watched <= limit:
