@@ -31,6 +31,12 @@ class Scheduling(NamedTuple):
     """The weight that the fastest gains add. Claims are near 1, so it gets most of the time."""
     trial_weight: float = 0.6
     """The weight that any strategy has until it is stale, so that it can show its worth."""
+    heuristics: float = 0.4
+    """The most that all strategies that cannot prove claim at first: under half of descent's."""
+    heuristics_growth: float = 0.06
+    """More for each second, since a proof that has not come early seldom comes at all."""
+    least_merit: float = 0.25
+    """Among them, one that has never gained counts this much beside the one that gained last."""
     recent: float = 0.1
     """Solutions count as still improving if one came within this share of the time so far."""
     early_proof: float = 0.4
@@ -46,6 +52,8 @@ class Engines(NamedTuple):
 
     first_conflicts: int = 1000
     """The first budget of a question. Later ones follow how long it took."""
+    first_mixed_conflicts: int = 150
+    """The same with propagators, where a conflict takes about ten times as long."""
     first_work: int = 40_000_000
     """It is at most this over the number of clauses, as a conflict costs more in a large one."""
     fewest_conflicts: int = 30
@@ -312,6 +320,9 @@ class LocalSearch(NamedTuple):
     """Setting it up, for each variable and constraint."""
     head_start: float = 0.5
     """Others first get this share of that time, so that an easy model never pays for it."""
+    late_start: float = 8.0
+    """If the model has no tour or packing for its moves to keep whole, it starts at this many times
+    that time, by when the formula has been made and tried."""
     value_seconds: float = 3e-5
     """Simplifying a circuit, an all-different or a packing, for each value of each variable."""
     early_ratio: float = 3.0
@@ -324,8 +335,10 @@ class LocalSearch(NamedTuple):
     """A counted step of the kernel."""
     first_claim: float = 2.0
     """Where it finds a first solution at all, it mostly does so at once."""
-    first_patience: float = 0.3
-    """So that claim has halved after this many seconds of its own."""
+    first_patience: float = 0.15
+    """So that claim is a quarter after this many seconds of its own, or its set-up's if more."""
+    least_first_claim: float = 0.1
+    """And it ends at this."""
     claim: float = 0.25
     """Longer rounds of annealing still gain after a long pause."""
 
@@ -458,21 +471,29 @@ class Relaxation(NamedTuple):
     """The bound on a cost of no more terms, such as a makespan, is seldom tight."""
     suited_wait: float = 0.6
     """If the model looks linear, the others first get this many times the setup's cost."""
+    rows_wait: float = 4.0
+    """Making the rows counts this many times in that, unless long sums dominate."""
     wait: float = 4.0
     """Or this many, if only its cost is a long sum."""
-    long_wait: float = 10.0
+    long_wait: float = 20.0
     """Or else this many."""
-    trial: float = 2.0
-    """It keeps `tight_weight` for this many times the setup's cost, to get past the root."""
-    tight_gap: float = 0.15
-    """The relaxation is tight if the gap is at most this share of the cost above its least."""
+    trial: float = 1.0
+    """Its strategies share one trial. After this many times the setup's cost without a gain, they
+    keep a quarter of their weights: where the program wins, it mostly does so at once."""
+    long_trial: float = 6.0
+    """Or this many, where long sums dominate and the bound is telling."""
+    telling_gap: float = 0.75
+    """It is telling if the gap is at most this share of what the cost is above its least."""
+    tight_gap: float = 0.05
+    """The relaxation is tight if the gap is at most this share of the cost, and of what the cost
+    is above its least."""
     doublings: float = 6.0
     """The tree is ending if so many doublings of its time would close the gap."""
     ending_weight: float = 6.0
     """Its weight then: about as much as all the others together."""
     tight_weight: float = 1.5
     """With a tight relaxation, it is likelier than clause learning to prove the optimum."""
-    loose_weight: float = 0.08
+    loose_weight: float = 0.04
     """Otherwise it gets a few percent of the time, in case a better solution changes that."""
     conflicts: int = 60
     """For the oracle to complete or refute a node, where the rows leave something out."""
@@ -501,9 +522,6 @@ class Mip(NamedTuple):
     """HiGHS's own search is slower to start, and pays on models that the parts do not suit."""
     whole_wait: float = 3.0
     """It waits this many times the setup's cost longer than the others."""
-    patient: float = 2.0
-    """Fruitless for as long as the setup took, they keep a quarter of their weight. Where long
-    sums dominate, that takes this many times longer."""
     stale: float = 0.3
     """Weights fall with the seconds since a gain, down to this share if the relaxation is tight."""
 

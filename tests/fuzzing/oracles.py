@@ -87,10 +87,11 @@ def _cost(model: Model, objective: int) -> int:
 def _other_turns(rng: Random) -> Iterator[None]:
     """Speeds the search's clock and holds back descent, which would finish a small model alone."""
     haste, descent_share = rng.choice((20, 300, 20_000)), rng.choice((1, 1e-3, 1e-3))
-    now, weight = Clock.now.fget, Descent.weight
+    now, claim, bonus = Clock.now.fget, Descent.claim, Descent.bonus
     with (
         patch.object(Clock, "now", property(lambda clock: haste * now(clock))),
-        patch.object(Descent, "weight", lambda own, rate: descent_share * weight(own, rate)),
+        patch.object(Descent, "claim", lambda own: descent_share * claim(own)),
+        patch.object(Descent, "bonus", lambda own, rate: descent_share * bonus(own, rate)),
     ):
         yield
 

@@ -102,26 +102,47 @@ class Scheduler:
 
     def _due(self, accounts: dict[Key, _Account], elapsed: float) -> dict[Key, float]:
         """The virtual time at which each one's last step is paid for."""
-        strategies = [account.strategy for account in accounts.values()]
-        best_rate, recently = max(s.rate for s in strategies), self._settings.recent * elapsed
-        improving = any(not s.proves and s.idle < recently and s.rate for s in strategies)
+        # A strategy has no claim until it has started.
+        started = {key: each.strategy for key, each in accounts.items() if each.last_step}
+        weights = self._weights(list(started.values()), elapsed)
         due = {key: each.virtual_time for key, each in accounts.items()}
-        for key, each in accounts.items():
-            if each.last_step:  # a strategy has no claim until it has started
-                due[key] += each.last_step / self._weight(each.strategy, best_rate, improving)
+        for key, weight in zip(started, weights, strict=True):
+            due[key] += accounts[key].last_step / weight
         return due
 
-    def _weight(self, strategy: Strategy, best_rate: float, improving: bool) -> float:
-        context = self._context
-        if self._stage is Stage.FIRST:
-            return strategy.claim()
-        weight = strategy.weight(best_rate)
-        favours_proofs = context.rank % 2 == 1
-        if context.portfolio > 1 and strategy.proves == favours_proofs:
-            weight *= self._settings.speciality
-        if strategy.useful_late and strategy.idle > 0 and improving:
-            weight *= self._settings.early_proof
-        return weight
+    def _weights(self, strategies: list[Strategy], elapsed: float) -> list[float]:
+        if self._stage is Stage.FIRST or not strategies:
+            return [strategy.claim() for strategy in strategies]
+        context, settings = self._context, self._settings
+        best_rate, recently = max(s.rate for s in strategies), settings.recent * elapsed
+        improving = any(not s.proves and s.idle < recently and s.rate for s in strategies)
+        favours_proofs, weights = context.rank % 2 == 1, []
+        for strategy, claim in zip(strategies, self._claims(strategies), strict=True):
+            weight = claim + strategy.bonus(best_rate)
+            if context.portfolio > 1 and strategy.proves == favours_proofs:
+                weight *= settings.speciality
+            if strategy.useful_late and strategy.idle > 0 and improving:
+                weight *= settings.early_proof
+            weights.append(weight)
+        return weights
+
+    def _claims(self, strategies: list[Strategy]) -> list[float]:
+        """Heuristics share one budget, so that adding one takes no time from the proofs.
+
+        Within it, those that gained latest count most, since early gains come easily to any.
+        """
+        settings, latest = self._settings, max(s.last_gain for s in strategies) or 1.0
+        claims = {strategy: strategy.claim() for strategy in strategies}
+        heuristics = {
+            s: claim * max(settings.least_merit, s.last_gain / latest)
+            for s, claim in claims.items()
+            if s.searches and not s.proves
+        }
+        budget = settings.heuristics + settings.heuristics_growth * self._context.clock.now
+        total = min(budget, sum(claims[strategy] for strategy in heuristics))
+        for strategy, merit in heuristics.items():
+            claims[strategy] = total * merit / sum(heuristics.values())
+        return list(claims.values())
 
     def _counted_step(self, strategy: Strategy, seconds: float) -> float:
         context = self._context

@@ -67,6 +67,8 @@ class Strategy:
         self.spent = 0.0
         """The time that its steps have taken."""
         self.started = False
+        self.last_gain = 0.0
+        """When, by the search's clock, it last found a best solution."""
         self._improved_at = 0.0
         self._gain = self._time = 0.0
 
@@ -109,7 +111,7 @@ class Strategy:
             self._gain = memory * self._gain + min(upper - incumbent.upper, LARGEST_WEIGHT)
             self._time = memory * self._time + took
         if incumbent.upper < upper:
-            self._improved_at = self.spent
+            self._improved_at, self.last_gain = self.spent, self.clock.now
         return took
 
     @property
@@ -135,9 +137,8 @@ class Strategy:
         earned = self.settings.scheduling.earned_patience * self._improved_at
         return self.idle / (self._patience + earned)
 
-    def weight(self, best_rate: float) -> float:
-        """Its weight once there is a solution: its claim, and more while its gains are fresh."""
+    def bonus(self, best_rate: float) -> float:
+        """The weight that it has beside its claim, while it is new or its gains are fresh."""
         settings = self.settings.scheduling
         lead = self.rate / best_rate if best_rate else 0.0
-        bonus = settings.trial_weight + settings.leader_weight * lead
-        return self.claim() + bonus / (1 + self._staleness**2)
+        return (settings.trial_weight + settings.leader_weight * lead) / (1 + self._staleness**2)

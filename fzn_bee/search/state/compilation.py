@@ -132,7 +132,8 @@ class Compilation:
         """A first budget of conflicts, smaller where each costs more."""
         settings = self.context.settings.engines
         afforded = settings.fewest_conflicts + settings.first_work // len(self.formula.clauses)
-        return Budget(min(settings.first_conflicts, afforded))
+        most = settings.first_mixed_conflicts if self.mixed else settings.first_conflicts
+        return Budget(min(most, afforded))
 
     def offer(self, values: Sequence[int], strategy: str) -> None:
         """Offer an oracle's solution that was found under no bound on the cost.

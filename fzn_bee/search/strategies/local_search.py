@@ -5,6 +5,7 @@ only where its kernel is compiled, and retires if it declines the model. Where s
 takes long, as for a large tour or packing, it starts before that.
 """
 
+from functools import cached_property
 from importlib.machinery import EXTENSION_SUFFIXES
 from importlib.util import find_spec
 from time import monotonic
@@ -27,6 +28,9 @@ _BY_VALUE = {
     "bee_bin_packing_load": 1,
 }
 """Constraints whose simplification visits each value of each variable in this argument."""
+
+_KEPT_WHOLE = ("bee_circuit", "bee_subcircuit", "bee_bin_packing_load")
+"""Constraints on which its moves do far better than a SAT engine."""
 
 
 def kernel_compiled() -> bool:
@@ -124,10 +128,22 @@ class LocalSearch(Strategy):
     def applies(self) -> bool:
         return kernel_compiled()
 
+    @cached_property
+    def _wait(self) -> float:
+        settings, constraints = self.settings.local_search, self.context.model.constraints
+        suits = any(constraint.name in _KEPT_WHOLE for constraint in constraints)
+        share = settings.head_start if suits else settings.late_start
+        return share * _set_up_seconds(self.context)
+
     def delay(self) -> float:
-        if self.context.local_search:
+        if self.context.local_search or self.compilation.encoded:
             return 0.0
-        return self.settings.local_search.head_start * _set_up_seconds(self.context)
+        return max(0.0, self._wait - self.clock.now)
+
+    def ready(self) -> bool:
+        """It waits by the clock, but not before the formula exists: the scheduler might stop."""
+        waiting = self.compilation.encoded and self.clock.now < self._wait
+        return self.context.local_search is not None or not waiting
 
     def start(self) -> None:
         compilation = self.compilation
@@ -141,6 +157,7 @@ class LocalSearch(Strategy):
         if solver and solver.declined:
             return 0.0
         if self.incumbent.best is None:
-            fading = 1 + self.spent / settings.first_patience
-            return max(settings.claim, settings.first_claim / fading)
+            patience = max(settings.first_patience, _set_up_seconds(self.context))
+            fading = (1 + self.spent / patience) ** 2
+            return max(settings.least_first_claim, settings.first_claim / fading)
         return settings.claim

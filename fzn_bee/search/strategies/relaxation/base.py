@@ -36,6 +36,8 @@ class _Shared:
         self.context = compilation.context
         self.tried = False
         self.lp: LinearModel | None = None
+        self.spent = self.gained_at = 0.0
+        """The time of all the strategies on it: so far, and when one last found a solution."""
         problem = compilation.prepared.problem
         self.size = len(problem.templates) + len(problem.parent)
         self.complete = all(map(completion.possible, problem.templates))
@@ -74,11 +76,28 @@ class LinearStrategy(Strategy):
             shared.complete and shared.cost_terms > self.settings.relaxation.few_terms
         )
 
+    @property
+    def natural(self) -> bool:
+        """Whether long sums dominate the model, and the bound is telling or not yet known."""
+        lp = self.shared.lp
+        if not self.shared.promising or lp is None or not lp.complete:
+            return False
+        return lp.telling or (not lp.root.solved and self.shared.cost_terms > 0)
+
+    @property
+    def hope(self) -> float:
+        """It falls from 1 while none of these strategies finds a solution."""
+        settings, shared = self.settings.relaxation, self.shared
+        patience = self.setup_seconds * (settings.long_trial if self.natural else settings.trial)
+        patience += self.settings.scheduling.earned_patience * shared.gained_at
+        return 1 / (1 + (shared.spent - shared.gained_at) / patience) ** 2
+
     @cached_property
     def _wait(self) -> float:
         settings = self.settings.relaxation
         if self.suits:
-            return settings.suited_wait * self.setup_seconds
+            rows = 0.0 if self.shared.promising else self.setup_seconds - settings.loading
+            return settings.suited_wait * self.setup_seconds + settings.rows_wait * rows
         wait = settings.wait if self.shared.cost_terms > settings.few_terms else settings.long_wait
         return wait * self.setup_seconds
 
@@ -95,11 +114,15 @@ class LinearStrategy(Strategy):
             self.shared.tried, self.shared.lp = True, linear_model(self.compilation)
 
     def step(self, seconds: float) -> None:
-        if lp := self.shared.lp:
-            stop = self.clock.now + seconds
-            while self.advance(lp) and self.clock.now < stop and not self.context.finished:
+        shared, clock = self.shared, self.clock
+        if lp := shared.lp:
+            start, upper = clock.now, self.incumbent.upper
+            while self.advance(lp) and clock.now < start + seconds and not self.context.finished:
                 pass
             lp.report()
+            shared.spent += clock.now - start
+            if self.incumbent.upper < upper:
+                shared.gained_at = shared.spent
 
     def advance(self, lp: "LinearModel") -> bool:
         """A short piece of work, charged to the clock; whether the turn should go on."""

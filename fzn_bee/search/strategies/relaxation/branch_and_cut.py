@@ -40,23 +40,20 @@ class BranchAndCut(LinearStrategy):
         if (lp := self.shared.lp) and lp.tree.nodes:
             self._estimates.append((self.spent, lp.tree.estimate))
 
-    def weight(self, best_rate: float) -> float:
+    def bonus(self, best_rate: float) -> float:
         """Early gains come easily to any strategy, so they count only with a tight relaxation."""
         lp = self.shared.lp
-        return super().weight(best_rate) if lp and lp.tight else self.claim()
+        return super().bonus(best_rate) if lp and lp.tight else 0.0
 
     def claim(self) -> float:
         settings, lp = self.settings.relaxation, self.shared.lp
         if lp is None:
             return 0.0
-        if self.spent < settings.trial * self.setup_seconds:
-            return settings.tight_weight
-        if self.incumbent.best is None:
-            return max(settings.loose_weight, settings.tight_weight / (1 + self.spent))
-        if self._ending(lp):
+        if self.incumbent.best is not None and self._ending(lp):
             return settings.ending_weight
-        hopeful = lp.tight and not lp.tree.stuck
-        return settings.tight_weight if hopeful else settings.loose_weight
+        if self.incumbent.best is not None and lp.tight and not lp.tree.stuck:
+            return settings.tight_weight
+        return max(settings.loose_weight, settings.tight_weight * self.hope)
 
     def _ending(self, lp: "LinearModel") -> bool:
         """Whether a few more doublings of its time would close the gap at the present pace."""

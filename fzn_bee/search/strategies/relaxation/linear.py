@@ -53,7 +53,16 @@ class LinearModel:
     @property
     def tight(self) -> bool:
         """Whether the relaxation accounts for most of what the best solution costs."""
-        return self.gap <= self._settings.tight_gap * (self.target - self.floor)
+        size = abs(self._incumbent.upper) // self._relaxation.unit
+        return self.gap <= self._settings.tight_gap * min(size, self.target - self.floor)
+
+    @property
+    def telling(self) -> bool:
+        """Whether its bound is well above the least cost in the box, however poor the best is."""
+        room = self.target - self.floor
+        return self.gap <= self._settings.telling_gap * room or (
+            self._incumbent.best is None and self.tree.estimate > self.floor
+        )
 
     @property
     def best(self) -> Floats:

@@ -30,19 +30,26 @@ class _MipStrategy(LinearStrategy):
         lp.credited_to, self._parts = self.name, self._parts or Parts(lp, self.context)
         return self._parts
 
-    def share(self, weight: float) -> float:
-        """This weight while it finds solutions or the relaxation is tight, and less otherwise."""
-        settings, lp = self.settings.relaxation, self.shared.lp
+    def claim(self) -> float:
+        """Its full weight while it finds solutions or the relaxation is tight, and less otherwise."""
+        settings, lp, weight = self.settings.relaxation, self.shared.lp, self.full_weight
         if lp is None or not lp.complete:
             return 0.0
         if self.incumbent.best is not None and lp.root.solved and lp.tight:
             return weight * max(self.settings.mip.stale, 1 / (1 + self.idle))
-        patience = self.setup_seconds * (self.settings.mip.patient if self.shared.promising else 1)
-        return max(settings.loose_weight, weight / (1 + self.idle / patience) ** 2)
+        return max(settings.loose_weight, weight * self.hope)
 
-    def weight(self, best_rate: float) -> float:
-        """The same as any strategy's, but with no trial where the model does not suit."""
-        return super().weight(best_rate) if self.suits or self.rate else self.claim()
+    def bonus(self, best_rate: float) -> float:
+        """Its trial is the one that these strategies share."""
+        settings = self.settings
+        weight = self.full_weight if self.natural else settings.scheduling.trial_weight
+        trial = self.hope * weight if self.suits else 0.0
+        return max(trial, super().bonus(best_rate) if self.rate else 0.0)
+
+    @property
+    def full_weight(self) -> float:
+        """Its weight while it gains, or seems likely to."""
+        raise NotImplementedError
 
 
 class PartSearch(_MipStrategy):
@@ -57,8 +64,9 @@ class PartSearch(_MipStrategy):
             self.rounds += 1
         return not lp.tree.exhausted
 
-    def claim(self) -> float:
-        return self.share(self.settings.mip.parts_weight)
+    @property
+    def full_weight(self) -> float:
+        return self.settings.mip.parts_weight
 
 
 class WholeSearch(_MipStrategy):
@@ -98,4 +106,8 @@ class WholeSearch(_MipStrategy):
 
     def claim(self) -> float:
         over = self._search is None or self._search.finished
-        return 0.0 if over and self.started else self.share(self.settings.mip.whole_weight)
+        return 0.0 if over and self.started else super().claim()
+
+    @property
+    def full_weight(self) -> float:
+        return self.settings.mip.whole_weight

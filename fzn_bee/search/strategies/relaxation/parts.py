@@ -41,14 +41,19 @@ class Parts:
     def __init__(self, lp: LinearModel, context: Context) -> None:
         self._lp, self._context, self._settings = lp, context, context.settings.mip
         self._neighbourhoods = Neighbourhoods(context.random)
-        self._failures = 0
+        self._failures = self._rounds = 0
 
     def search_one(self) -> None:
-        """Choose a part and search it. With no solution yet, it is around the relaxation's."""
+        """Choose a part and search it, around the best solution or around the relaxation's.
+
+        The latter is for as long as there is no solution, and ever more rarely while the gap is wide.
+        """
         lp, context, settings = self._lp, self._context, self._settings
         root, target, start = lp.root, lp.target, context.clock.now
         root.narrow(target)
-        program, first = root.program, context.incumbent.best is None
+        self._rounds += 1
+        program = root.program
+        first = context.incumbent.best is None or (not lp.tight and self._rounds.bit_count() == 1)
         if root.refuted or not program.matrix.height:
             lp.step()
             return
