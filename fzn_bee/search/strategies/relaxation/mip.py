@@ -31,7 +31,7 @@ class _MipStrategy(LinearStrategy):
         return self._parts
 
     def claim(self) -> float:
-        """Its full weight while it finds solutions or the relaxation is tight, and less otherwise."""
+        """Its full weight while it finds solutions or the relaxation is tight, else less."""
         settings, lp, weight = self.settings.relaxation, self.shared.lp, self.full_weight
         if lp is None or not lp.complete:
             return 0.0

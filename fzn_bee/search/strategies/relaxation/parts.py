@@ -46,7 +46,7 @@ class Parts:
     def search_one(self) -> None:
         """Choose a part and search it, around the best solution or around the relaxation's.
 
-        The latter is for as long as there is no solution, and ever more rarely while the gap is wide.
+        The latter is taken while there is no solution, and ever more rarely while the gap is wide.
         """
         lp, context, settings = self._lp, self._context, self._settings
         root, target, start = lp.root, lp.target, context.clock.now
