@@ -7,6 +7,8 @@ wheel gets all, and a build in place only the kernels, since an extension hides 
 import ast
 import os
 import sys
+from contextlib import redirect_stdout
+from io import StringIO
 from pathlib import Path
 
 from setuptools import Extension, find_packages, setup
@@ -97,7 +99,11 @@ def typed_modules() -> list[Extension]:
     files = [file for pattern in TYPED for file in sorted(Path("fzn_bee").glob(pattern))]
     checks = "--config-file= --no-site-packages --ignore-missing-imports --follow-imports=silent"
     words = [*checks.split(), *(file.as_posix() for file in files)]
-    return mypycify(words, opt_level="1", debug_level="0", group_name=GROUP)
+    with redirect_stdout(StringIO()) as report:  # It remarks on every generator expression.
+        try:
+            return mypycify(words, opt_level="1", debug_level="0", group_name=GROUP)
+        except SystemExit:
+            sys.exit(report.getvalue())
 
 
 class Build(build_ext):

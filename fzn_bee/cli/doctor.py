@@ -95,7 +95,7 @@ def _findings(folder: Path) -> Iterator[Finding]:
 
 def _relaxation() -> Finding:
     """A search goes on without HiGHS and says nothing, so solving a model would not show this."""
-    done = _run([sys.executable, "-P", "-c", "import fzn_bee.lp.program"])
+    done = _run([sys.executable, "-P", "-c", "import fzn_bee.lp.highs"])
     if done.returncode:
         cause = _cause(done)
         return Finding("FAULT", f"HiGHS does not load, so proofs are slower: {cause}", _REINSTALL)

@@ -89,6 +89,7 @@ def test_one_worker_outlasts_a_time_limit_and_ends_with_the_block(model):
 
 
 def test_a_session_outlasts_ctrl_c_and_a_lost_worker(model):
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     hard, x, before = pigeons(model), model.new_int(0, 9), children()
     with model.incremental() as s:
         s.add(x >= 7)

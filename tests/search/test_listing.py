@@ -29,7 +29,8 @@ def model_over(domains, *constraints, **fields):
     ranges = [(each,) if isinstance(each[0], int) else each for each in domains]
     variables = tuple(Variable(f"x{index}", each) for index, each in enumerate(ranges))
     fields.setdefault("outputs", tuple(range(len(variables))))
-    return Model(variables, tuple(Constraint(name, args) for name, *args in constraints), **fields)
+    posted = tuple(Constraint(each[0], each[1:]) for each in constraints)
+    return Model(variables, posted, **fields)
 
 
 def queens(size, **fields):

@@ -57,6 +57,11 @@ class Scheduler:
         ready = {key: each for key, each in self._accounts.items() if each.strategy.ready()}
         if not ready:
             return False
+        if self._context.compilations[0].encoded:
+            now = self._context.clock.now
+            ready = {
+                key: each for key, each in ready.items() if each.strategy.wait() <= now
+            } or ready
         due = self._due(ready, elapsed)
         key = min(due, key=due.__getitem__)
         account = ready[key]
@@ -86,7 +91,13 @@ class Scheduler:
             if key in old and not new_stage:
                 self._accounts[key] = old[key]
             elif key in old or strategy.applies():
-                self._accounts[key] = _Account(strategy, self._virtual_time + strategy.delay())
+                self._accounts[key] = _Account(strategy, self._virtual_time + self._delay(strategy))
+
+    def _delay(self, strategy: Strategy) -> float:
+        """Until there is a formula, a wait is a delay, to be weighed against that of making it."""
+        if self._context.compilations[0].encoded:
+            return strategy.delay()
+        return strategy.delay() + max(0.0, strategy.wait() - self._context.clock.now)
 
     def _keys(self) -> list[Key]:
         keys: list[Key] = []

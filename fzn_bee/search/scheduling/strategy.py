@@ -80,6 +80,10 @@ class Strategy:
         """At the start of each stage: the seconds that others of weight 1 get before it."""
         return 0.0
 
+    def wait(self) -> float:
+        """The time, by the clock, until which it leaves the search to any other that is ready."""
+        return 0.0
+
     def ready(self) -> bool:
         """Whether it has anything to do now. The search ends when no strategy has."""
         return True

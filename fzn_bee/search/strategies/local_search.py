@@ -135,15 +135,8 @@ class LocalSearch(Strategy):
         share = settings.head_start if suits else settings.late_start
         return share * _set_up_seconds(self.context)
 
-    def delay(self) -> float:
-        if self.context.local_search or self.compilation.encoded:
-            return 0.0
-        return max(0.0, self._wait - self.clock.now)
-
-    def ready(self) -> bool:
-        """It waits by the clock, but not before the formula exists: the scheduler might stop."""
-        waiting = self.compilation.encoded and self.clock.now < self._wait
-        return self.context.local_search is not None or not waiting
+    def wait(self) -> float:
+        return 0.0 if self.context.local_search else self._wait
 
     def start(self) -> None:
         compilation = self.compilation

@@ -40,6 +40,36 @@ def test_a_strategy_that_becomes_promising_does_not_wait_out_its_old_weight():
     assert 29 <= rounds(compilation, "late") <= 33
 
 
+def test_a_strategy_waits_only_while_another_is_ready():
+    class Patient(Idle):
+        name = "patient"
+
+        def wait(self):
+            return 1000.0
+
+    compilation = with_a_solution(assignment(7))
+    take_turns(compilation, Patient, Idle, turns=5)
+    assert rounds(compilation, "patient") == 0
+    take_turns(compilation, Patient, turns=5)
+    assert rounds(compilation, "patient") == 5
+
+
+@pytest.mark.parametrize("count", [2, 8])
+def test_more_heuristics_take_no_time_from_a_prover(count):
+    class Prover(Idle):
+        name, proves = "prover", True
+
+        def bonus(self, best_rate):
+            return 0.0
+
+    heuristics = [type("Heuristic", (Prover,), {"proves": False, "name": "idle"})]
+    heuristics += [type("Heuristic", (heuristics[0],), {}) for _ in range(count - 1)]
+    compilation = compiled(model_of([((0, 1000),)], [], objective=0))
+    compilation.context.incumbent.offer([1000], "search")
+    take_turns(compilation, Prover, *heuristics, turns=100)
+    assert 42 <= rounds(compilation, "prover") <= 50
+
+
 def test_time_follows_the_gains_and_goes_to_proofs_when_they_end():
     class Gainer(Idle):
         name = "local-search"

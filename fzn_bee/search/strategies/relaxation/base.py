@@ -1,6 +1,5 @@
 """What the strategies on the linear program share. It loads neither NumPy nor HiGHS by itself."""
 
-import os
 from functools import cached_property
 from typing import TYPE_CHECKING
 from weakref import WeakValueDictionary
@@ -21,7 +20,6 @@ def linear_model(compilation: Compilation, lattices: bool = False) -> "LinearMod
     prepared = compilation.prepared if compilation.encoded else compilation.take()
     if (relaxation := linearise(prepared.blueprint, lattices)) is None:
         return None
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or NumPy starts a thread a core
     try:
         from fzn_bee.search.strategies.relaxation.linear import LinearModel
     except ImportError:  # highspy does not load beside OR-Tools, which has its own HiGHS
@@ -101,12 +99,8 @@ class LinearStrategy(Strategy):
         wait = settings.wait if self.shared.cost_terms > settings.few_terms else settings.long_wait
         return wait * self.setup_seconds
 
-    def delay(self) -> float:
-        return 0.0 if self.shared.tried or self.compilation.encoded else self._wait
-
-    def ready(self) -> bool:
-        """It waits by the clock, but not before the formula exists: the scheduler might stop."""
-        return self.shared.tried or not self.compilation.encoded or self.clock.now >= self._wait
+    def wait(self) -> float:
+        return 0.0 if self.shared.tried else self._wait
 
     def start(self) -> None:
         if not self.shared.tried:

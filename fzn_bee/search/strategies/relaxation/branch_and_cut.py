@@ -27,7 +27,7 @@ class BranchAndCut(LinearStrategy):
         return self.incumbent.best is not None or self.suits
 
     def ready(self) -> bool:
-        return super().ready() and (self.shared.complete or self.compilation.encoded)
+        return self.shared.complete or self.compilation.encoded
 
     def advance(self, lp: "LinearModel") -> bool:
         lp.credited_to, nodes = self.name, lp.tree.nodes

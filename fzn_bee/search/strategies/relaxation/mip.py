@@ -77,7 +77,7 @@ class WholeSearch(_MipStrategy):
 
     def delay(self) -> float:
         """It can run for long between callbacks, so the quicker ways go first."""
-        return self.settings.mip.whole_wait * self.setup_seconds + super().delay()
+        return self.settings.mip.whole_wait * self.setup_seconds
 
     def ready(self) -> bool:
         lp = self.shared.lp
