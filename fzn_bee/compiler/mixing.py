@@ -29,6 +29,7 @@ class Rival(NamedTuple):
 
     form: Form
     estimate: int
+    """Its clauses. Those among binary digits count extra, since they hardly propagate."""
 
 
 class Mix(NamedTuple):
@@ -63,7 +64,7 @@ def choose(p: Problem, form: Form) -> Mix:
         burden >= n * mixed.estimate for n in (tuning.mixing_saving, tuning.rival_saving)
     )
     if better and _compiled():
-        return mixed._replace(rival=Rival("eager", clauses))
+        return mixed._replace(rival=Rival("eager", burden))
     rival = Rival("mixed", mixed.estimate) if close and _compiled() else None
     return Mix(*budget.fit(p, costs, p.roots), rival=rival, uncompiled=better)
 

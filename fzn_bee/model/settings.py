@@ -359,6 +359,8 @@ class Construction(NamedTuple):
 class Schedules(NamedTuple):
     """Neighbourhoods of a schedule."""
 
+    head_start: float = 2.0
+    """Seconds before the general heuristics join in: on a schedule they seldom do better."""
     margins: tuple[float, ...] = (0.1, 0.3, 1.0)
     """How far free tasks may leave the time that they span, as shares of that."""
     first_tasks: int = 20
@@ -444,6 +446,8 @@ class Listing(NamedTuple):
     """What one operation takes."""
     planning_seconds: float = 0.2
     """Loading NumPy and estimating the tree. A formula that takes longer to make waits for this."""
+    planning_wait: float = 5.0
+    """Otherwise the others first get this many times that."""
     small_model: int = 3000
     """With more variables and constraints, backtracking is tried only for listing."""
     few_bits: int = 48
@@ -469,11 +473,11 @@ class Relaxation(NamedTuple):
     """What making the rows adds for each template, literal and integer."""
     few_terms: int = 3
     """The bound on a cost of no more terms, such as a makespan, is seldom tight."""
-    suited_wait: float = 0.6
-    """If the model looks linear, the others first get this many times the setup's cost."""
-    rows_wait: float = 4.0
-    """Making the rows counts this many times in that, unless long sums dominate."""
-    wait: float = 4.0
+    promising_wait: float = 0.6
+    """If long sums dominate the model, the others first get this many times the setup's cost."""
+    suited_wait: float = 4.0
+    """Or this many, if rows can say all of it and its cost is a long sum."""
+    wait: float = 8.0
     """Or this many, if only its cost is a long sum."""
     long_wait: float = 20.0
     """Or else this many."""

@@ -103,6 +103,12 @@ class Compilation:
         self.context.clock.charge(seconds=CLAUSE * len(formula.clauses))
         return formula
 
+    @cached_property
+    def tasks(self) -> int:
+        """How many tasks the formula's propagators place on resources."""
+        theory = self.formula.theory
+        return sum(len(each.tasks) for each in theory.program.resources()) if theory else 0
+
     @property
     def objective(self) -> Objective:
         """The formula's objective, which it must have."""

@@ -1,8 +1,9 @@
 """What every strategy of one worker shares. None of it needs a formula."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from random import Random
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar, cast
 
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.options import Options
@@ -15,6 +16,8 @@ from fzn_bee.search.state.incumbent import Incumbent
 if TYPE_CHECKING:
     from fzn_bee.local.solver import Solver
     from fzn_bee.search.state.compilation import Compilation
+
+T = TypeVar("T")
 
 
 class Context:
@@ -41,12 +44,19 @@ class Context:
             int, nodes=0, failures=0, restarts=0, propagations=0
         )
         """Totals of work, under the names that `-s` prints."""
+        self._shared: dict[object, object] = {}
 
     @property
     def finished(self) -> bool:
         """Whether the search has its answer: a proof, or any solution if there is no objective."""
         satisfied = self.model.objective is None and self.incumbent.best is not None
         return satisfied or self.incumbent.closed
+
+    def shared(self, kind: Callable[["Compilation"], T], compilation: "Compilation") -> T:
+        """What several strategies have in common, made when the first of them asks."""
+        if kind not in self._shared:
+            self._shared[kind] = kind(compilation)
+        return cast(T, self._shared[kind])
 
     def report_counters(self) -> None:
         """Send out the totals so far."""

@@ -86,6 +86,8 @@ class Cores(Strategy):
         easy = self._oracle is self._quick
         seconds, factor = settings.easy_horizon if easy else settings.hard_horizon
         near, rising, stopped = settings.claims
+        if self.compilation.mixed and len(self.compilation.objective.goal.parts) == 1:
+            return stopped  # its one bound costs as much to raise as descent's whole proof
         if self.incumbent.upper - self.bound <= rate * (seconds + factor * self.spent):
             return near
         return rising if rate > 0 else stopped

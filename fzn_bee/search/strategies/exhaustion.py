@@ -38,7 +38,7 @@ class Exhaustion(Strategy):
 
     def delay(self) -> float:
         planning = self.settings.listing.planning_seconds
-        return 0.0 if self._saved > planning else planning
+        return 0.0 if self._saved > planning else self.settings.listing.planning_wait * planning
 
     def ready(self) -> bool:
         now, limit = self.clock.now, self.clock.limit

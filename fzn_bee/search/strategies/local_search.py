@@ -17,6 +17,7 @@ from fzn_bee.search.events import Phase
 from fzn_bee.search.scheduling.strategy import Needs, Stage, Strategy
 from fzn_bee.search.state.clock import preparing_seconds
 from fzn_bee.search.state.context import Context
+from fzn_bee.search.strategies.lns.schedules import head_start
 
 if TYPE_CHECKING:
     from fzn_bee.local.solver import Solver
@@ -136,7 +137,7 @@ class LocalSearch(Strategy):
         return share * _set_up_seconds(self.context)
 
     def wait(self) -> float:
-        return 0.0 if self.context.local_search else self._wait
+        return 0.0 if self.context.local_search else max(self._wait, head_start(self.compilation))
 
     def start(self) -> None:
         compilation = self.compilation

@@ -15,6 +15,7 @@ from fzn_bee.search.state.clock import SHORTEST
 from fzn_bee.search.state.oracle import Answer
 from fzn_bee.search.strategies.lns.bandit import Size, SizedArm, claim_of, pick
 from fzn_bee.search.strategies.lns.decisions import decision_sets
+from fzn_bee.search.strategies.lns.schedules import head_start
 from fzn_bee.search.strategies.lns.selectors import DecisionSet
 from fzn_bee.search.strategies.lns.steering import Steering, Style, styles
 from fzn_bee.search.strategies.stride import Stride
@@ -44,6 +45,9 @@ class Neighbourhoods(Strategy):
 
     def delay(self) -> float:
         return self.settings.neighbourhoods.delay
+
+    def wait(self) -> float:
+        return head_start(self.compilation)
 
     def start(self) -> None:
         self._settings = settings = self.settings.neighbourhoods

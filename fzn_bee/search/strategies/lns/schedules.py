@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from fzn_bee.compiler.activities import activities
 from fzn_bee.model.settings import Bandit
 from fzn_bee.search.scheduling.strategy import Strategy
+from fzn_bee.search.state.compilation import Compilation
 from fzn_bee.search.state.mixed_oracle import MixedOracle
 from fzn_bee.search.state.oracle import Answer
 from fzn_bee.search.strategies.lns.bandit import Size, SizedArm, claim_of, pick
@@ -18,6 +19,15 @@ from fzn_bee.search.strategies.stride import Stride
 
 FEWEST_ACTIVITIES = 8
 """With fewer, the whole schedule is searched as quickly as a part."""
+
+
+def head_start(compilation: Compilation) -> float:
+    """Until when a general heuristic leaves the improving of a schedule to this one."""
+    context = compilation.context
+    improving = compilation.encoded and context.incumbent.best is not None
+    if not improving or Schedules.name in context.options.without:
+        return 0.0
+    return context.settings.schedules.head_start * (compilation.tasks >= FEWEST_ACTIVITIES)
 
 
 class ScheduleArm(SizedArm):
@@ -34,9 +44,7 @@ class Schedules(Strategy):
     name = "schedules"
 
     def applies(self) -> bool:
-        theory = self.compilation.formula.theory
-        resources = theory.program.resources() if theory else []
-        return sum(len(resource.tasks) for resource in resources) >= FEWEST_ACTIVITIES
+        return self.compilation.tasks >= FEWEST_ACTIVITIES
 
     def delay(self) -> float:
         return self.settings.neighbourhoods.delay
@@ -46,7 +54,7 @@ class Schedules(Strategy):
         assert self._formula.theory is not None
         self._program = self._formula.theory.program
         resources = self._program.resources()
-        self._tasks = sum(len(resource.tasks) for resource in resources)
+        self._tasks = self.compilation.tasks
         self._activities = activities(self._formula)
         self._numbers = {side: i for i, starts in enumerate(self._activities) for side in starts}
         self._values: Sequence[int] = ()

@@ -2,7 +2,6 @@
 
 from functools import cached_property
 from typing import TYPE_CHECKING
-from weakref import WeakValueDictionary
 
 from fzn_bee.compiler.linear import completion
 from fzn_bee.search.scheduling.strategy import Needs, Stage, Strategy
@@ -31,7 +30,6 @@ class _Shared:
     """One search's linear program, made when a strategy first needs it."""
 
     def __init__(self, compilation: Compilation) -> None:
-        self.context = compilation.context
         self.tried = False
         self.lp: LinearModel | None = None
         self.spent = self.gained_at = 0.0
@@ -45,10 +43,6 @@ class _Shared:
         self.promising = compilation.structure.sums_dominate
 
 
-_SHARED: WeakValueDictionary[int, _Shared] = WeakValueDictionary()
-"""By the identity of the context, which each value keeps alive."""
-
-
 class LinearStrategy(Strategy):
     """Waits until the others have had a few times what setting up the program costs."""
 
@@ -57,8 +51,7 @@ class LinearStrategy(Strategy):
     @cached_property
     def shared(self) -> _Shared:
         """The same for all these strategies in one search."""
-        key = id(self.context)
-        return _SHARED.get(key) or _SHARED.setdefault(key, _Shared(self.compilation))
+        return self.context.shared(_Shared, self.compilation)
 
     @property
     def setup_seconds(self) -> float:
@@ -80,7 +73,8 @@ class LinearStrategy(Strategy):
         lp = self.shared.lp
         if not self.shared.promising or lp is None or not lp.complete:
             return False
-        return lp.telling or (not lp.root.solved and self.shared.cost_terms > 0)
+        untried = not lp.root.solved and self.shared.spent < self.setup_seconds
+        return lp.telling or (untried and self.shared.cost_terms > 0)
 
     @property
     def hope(self) -> float:
@@ -94,8 +88,8 @@ class LinearStrategy(Strategy):
     def _wait(self) -> float:
         settings = self.settings.relaxation
         if self.suits:
-            rows = 0.0 if self.shared.promising else self.setup_seconds - settings.loading
-            return settings.suited_wait * self.setup_seconds + settings.rows_wait * rows
+            wait = settings.promising_wait if self.shared.promising else settings.suited_wait
+            return wait * self.setup_seconds
         wait = settings.wait if self.shared.cost_terms > settings.few_terms else settings.long_wait
         return wait * self.setup_seconds
 

@@ -83,7 +83,7 @@ class WholeSearch(_MipStrategy):
         lp = self.shared.lp
         if lp is None:
             return self.shared.tried or not self.compilation.encoded
-        return self.incumbent.best is None or self.suits or lp.tight
+        return self.incumbent.best is None or self.natural or lp.tight
 
     def advance(self, lp: "LinearModel") -> bool:
         from fzn_bee.lp.mip import LongSearch
