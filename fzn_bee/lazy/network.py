@@ -10,7 +10,7 @@ from fzn_bee.lazy.propagators.disjunctive import EdgeFinder
 from fzn_bee.lazy.propagators.linear import LinearPropagator
 from fzn_bee.lazy.propagators.product import ProductPropagator
 from fzn_bee.lazy.trail import Trail
-from fzn_bee.lazy.vectors import Lists, Vector, grown, zeros
+from fzn_bee.lazy.vectors import Heap, Lists, Vector, grown, zeros
 from fzn_bee.model.program import Boxes, Choice, Product, Record, Sum, Tour
 from fzn_bee.native import Words, cclass, cfunc, final, i64, inline
 
@@ -41,7 +41,7 @@ class Queue:
 @final
 @cclass
 class Network:
-    """Propagator 0 is the graph of differences, which follows each entry at once."""
+    """Propagator 0 is the graph of differences, which follows each entry before the others run."""
 
     trail: Trail
     sides: i64
@@ -53,6 +53,10 @@ class Network:
     """Whether the loop has given up. It must then be restarted before its result is trusted."""
     _head: i64
     """The first entry that has woken nothing yet."""
+    _risen: Heap
+    """Entries that the differences have yet to follow, by how far their sides have risen."""
+    _rises: Words
+    """By side: how far it has risen since it was last followed."""
     _watchers: Lists
     _advisers: Lists
     """By side: propagators; and propagators with places."""
@@ -72,6 +76,8 @@ class Network:
         self.edge_finders = []
         self.stalled = False
         self._head = 1
+        self._risen = Heap()
+        self._rises = zeros(0)
         self._watchers = Lists()
         self._advisers = Lists()
         self._queues = [Queue() for _ in range(SLOWEST + 1)]
@@ -86,6 +92,7 @@ class Network:
         self.sides += 2
         if self.sides > len(trail.lb):
             trail.reserve(2 * self.sides)
+            self._rises = grown(self._rises, 2 * self.sides)
             self._watchers.reserve(2 * self.sides)
             self._advisers.reserve(2 * self.sides)
             self.differences.leaving.reserve(2 * self.sides)
@@ -162,19 +169,12 @@ class Network:
         limit = trail.size + (1 + self._patience) * self.sides
         trail.round_start = self._head
         priority: i64 = 0
+        in_turn = False
         while True:
-            while self._head < trail.size:
-                entry = self._head
-                self._head += 1
-                side = trail.side[entry]
-                self._advise(side, trail.value[entry] - trail.old[entry])
-                self.stalled = self.stalled or trail.size > limit
-                if trail.last[side] == entry and not self.stalled:
-                    if not self.differences.follow(side):
-                        return False
-                    for at in range(self._watchers.start[side], self._watchers.stop[side]):
-                        self._wake(self._watchers.data[at])
+            if self._head < trail.size:
                 priority = 0
+                if not self._follow(limit, in_turn):
+                    return False
             if priority > slowest or self._waiting == 0 or self.stalled:
                 return True
             number = self._queues[priority].pop()
@@ -184,8 +184,45 @@ class Network:
             self._queued[number] = 0
             self._waiting -= 1
             trail.work += 8
+            in_turn = number == 0
             if not self.propagators[number].propagate():
                 return False
+
+    @cfunc
+    def _follow(self, limit: i64, in_turn: bool) -> bool:
+        """Pass new entries on, until there are none or more than the limit; False on failure.
+
+        Where the arcs held before, the greatest rise goes first, and so each side rises only once
+        (Cotton and Maler, 2006). Where they may not have, entries go `in_turn`.
+        """
+        trail = self.trail
+        guarded = self.differences.guarded
+        leaving = self.differences.leaving
+        while self._head < trail.size or self._risen.words.size:
+            if self._head < trail.size:
+                entry = self._head
+                self._head += 1
+                side = trail.side[entry]
+                rise = trail.value[entry] - trail.old[entry]
+                self._advise(side, rise)
+                self.stalled = self.stalled or trail.size > limit
+                is_tail = leaving.start[side] < leaving.stop[side]
+                if is_tail and not in_turn and guarded.start[side] == guarded.stop[side]:
+                    self._rises[side] += rise
+                    self._risen.push(self._rises[side], entry)
+                    continue
+            else:
+                entry = self._risen.pop()
+                side = trail.side[entry]
+                self._rises[side] = 0
+            if trail.last[side] == entry and not self.stalled:
+                if not self.differences.follow(side):
+                    while self._risen.words.size:
+                        self._rises[trail.side[self._risen.pop()]] = 0
+                    return False
+                for at in range(self._watchers.start[side], self._watchers.stop[side]):
+                    self._wake(self._watchers.data[at])
+        return True
 
     @cfunc
     @inline

@@ -8,6 +8,10 @@ ASSIGNED = declare(i64, -1)
 GUESSED = declare(i64, -2)
 """The cause of a bound that is only tried, and never explained."""
 
+CYCLE_STEPS = declare(i64, 8)
+MOST_CREDIT = declare(i64, 1000)
+"""Looking for cycles earns so many steps with each entry, up to this many: chains can be long."""
+
 
 @final
 @cclass
@@ -47,6 +51,7 @@ class Trail:
     """Whether the failure is a chain of parents that raises its own first side."""
     round_start: i64
     """Cycles are sought among the entries from this one on."""
+    _credit: i64
     undos: i64
     work: i64
     """Steps taken, of a few nanoseconds each."""
@@ -68,6 +73,7 @@ class Trail:
         self.size = self.round_start = 1
         self.failed = self.cyclic = False
         self.undos = self.work = 0
+        self._credit = MOST_CREDIT
         self._grow()
 
     @cfunc
@@ -150,13 +156,15 @@ class Trail:
     def push_from(self, source: i64, side: i64, value: i64, cause: i64, data: i64) -> bool:
         """The same as `push`, where any rise of `source` would raise the value as much.
 
-        A cycle of such steps would go round until a bound fails, so it fails at once.
+        A cycle of such steps would go round until a bound fails, so it fails once it is seen.
         """
         ancestor = self.parent[self.size] = self.last[source]
-        if self.last[side] >= self.round_start:
+        self._credit = min(self._credit + CYCLE_STEPS, MOST_CREDIT)
+        if self.last[side] >= self.round_start and self._credit > 0:
             while ancestor >= self.round_start and self.side[ancestor] != side:
                 ancestor = self.parent[ancestor]
                 self.work += 1
+                self._credit -= 1
             self.cyclic = ancestor >= self.round_start
         return self._enter(side, value, cause, data, 0)
 

@@ -136,3 +136,51 @@ class Ranking:
             if moves < 0:
                 return False
         return True
+
+
+@final
+@cclass
+class Heap:
+    """Items by their keys, the greatest first."""
+
+    words: Vector
+    """A key and an item for each."""
+
+    def __init__(self) -> None:
+        self.words = Vector()
+
+    @cfunc
+    def push(self, key: i64, item: i64) -> None:
+        words = self.words
+        at = words.size
+        words.append(key)
+        words.append(item)
+        while at:
+            above = ((at - 2) >> 2) << 1
+            if words.data[above] >= key:
+                break
+            words.data[at] = words.data[above]
+            words.data[at + 1] = words.data[above + 1]
+            at = above
+        words.data[at] = key
+        words.data[at + 1] = item
+
+    @cfunc
+    def pop(self) -> i64:
+        words = self.words
+        first = words.data[1]
+        words.size -= 2
+        key = words.data[words.size]
+        at: i64 = 0
+        while 2 * at + 2 < words.size:
+            below = 2 * at + 2
+            if below + 2 < words.size and words.data[below + 2] > words.data[below]:
+                below += 2
+            if words.data[below] <= key:
+                break
+            words.data[at] = words.data[below]
+            words.data[at + 1] = words.data[below + 1]
+            at = below
+        words.data[at] = key
+        words.data[at + 1] = words.data[words.size + 1]
+        return first

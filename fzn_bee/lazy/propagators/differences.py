@@ -1,8 +1,8 @@
 """All constraints `x + gap <= y` under conditions, as one graph on the sides.
 
 Bounds follow the arcs whose conditions hold, as in Bellman and Ford's algorithm, and a positive
-cycle fails at once. A condition is made false when the bounds break its arc, but not when its arc
-would only close a cycle.
+cycle fails once it is seen. A condition is made false when the bounds break its arc, but not when
+its arc would only close a cycle.
 """
 
 from fzn_bee.lazy.propagators.base import Propagator, premise, premise_of
@@ -83,9 +83,10 @@ class Differences(Propagator):
 
     @cfunc
     def propagate(self) -> bool:
+        """Mirrors go backwards, so one run settles constraints that were added in time's order."""
         self.trail.work += 2 * self.tails.size
-        for arc in range(self.tails.size):  # noqa: SIM110 (a generator would not be C)
-            if not self._relax(arc):
+        for arc in range(0, self.tails.size, 2):
+            if not (self._relax(arc) and self._relax(self.tails.size - 1 - arc)):
                 return False
         return True
 

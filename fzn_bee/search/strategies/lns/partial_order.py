@@ -5,9 +5,11 @@ those precedences fit the resource (Policella, Cesta, Oddi and Smith, 2007). So 
 watch the free tasks, and the tasks among which those may move.
 """
 
+from array import array
 from bisect import bisect_right, insort
 from collections.abc import Sequence
 from copy import copy
+from itertools import chain
 from typing import NamedTuple
 
 from fzn_bee.model.program import ALWAYS, UNKNOWN, Program, Resource, Usage, View
@@ -89,9 +91,16 @@ class PartialOrder:
                 moving += [p.task for i, p in enumerate(kept) if i not in before and i not in after]
             if moving:
                 program.records.append(resource._replace(tasks=moving))
-        program.differences = program.differences[:]
-        program.differences.extend(added)
+        program.differences = self._by_time([*program.differences, *added])
         return program
+
+    def _by_time(self, differences: list[int]) -> "array[int]":
+        """Those with the earliest tails first, so that one pass settles long chains."""
+        words, integers = iter(differences), self._integers
+        rows = sorted(
+            zip(words, words, words, words, strict=True), key=lambda r: integers[r[0] >> 1]
+        )
+        return array("q", chain.from_iterable(rows))
 
 
 def _constant(side: int) -> bool:
