@@ -119,6 +119,10 @@ class Descent(NamedTuple):
 
     claim: float = 0.9
     """High, as only this is sure to end in a proof."""
+    hopeful_pace: float = 200.0
+    """With fewer conflicts a second, propagators are too slow for a proof, so it claims less."""
+    hopeless: float = 0.1
+    """Down to this share."""
     first_stride: float = 0.25
     """A first solution is usually poor, so it first asks for this share of the gap."""
     retreat: int = 6
@@ -359,8 +363,10 @@ class Construction(NamedTuple):
 class Schedules(NamedTuple):
     """Neighbourhoods of a schedule."""
 
-    head_start: float = 2.0
+    head_start: float = 1.0
     """Seconds before the general heuristics join in: on a schedule they seldom do better."""
+    head_start_per_task: float = 0.008
+    """More for a larger one, on which a single round of theirs takes seconds."""
     margins: tuple[float, ...] = (0.1, 0.3, 1.0)
     """How far free tasks may leave the time that they span, as shares of that."""
     first_tasks: int = 20

@@ -47,4 +47,8 @@ class Descent(Strategy):
                 return
 
     def claim(self) -> float:
-        return self.settings.descent.claim
+        settings = self.settings.descent
+        if not self.compilation.mixed:
+            return settings.claim
+        pace = self.compilation.prover.conflicts / (settings.hopeful_pace * self.spent)
+        return settings.claim * min(1.0, max(settings.hopeless, pace))

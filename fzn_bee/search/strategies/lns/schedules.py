@@ -25,9 +25,11 @@ def head_start(compilation: Compilation) -> float:
     """Until when a general heuristic leaves the improving of a schedule to this one."""
     context = compilation.context
     improving = compilation.encoded and context.incumbent.best is not None
-    if not improving or Schedules.name in context.options.without:
+    if not improving or compilation.tasks < FEWEST_ACTIVITIES:
         return 0.0
-    return context.settings.schedules.head_start * (compilation.tasks >= FEWEST_ACTIVITIES)
+    settings = context.settings.schedules
+    seconds = settings.head_start + settings.head_start_per_task * compilation.tasks
+    return 0.0 if Schedules.name in context.options.without else seconds
 
 
 class ScheduleArm(SizedArm):
@@ -158,6 +160,8 @@ class Schedules(Strategy):
         return order[first : first + count]
 
     def _window(self, count: int) -> Sequence[int]:
+        if self.random.random() < self.settings.selectors.last_run:
+            return self._by_time[-count:]
         return self._run(self._by_time, count)
 
     def _scattered(self, count: int) -> Sequence[int]:

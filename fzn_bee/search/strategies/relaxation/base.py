@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from fzn_bee.compiler.linear import completion
 from fzn_bee.search.scheduling.strategy import Needs, Stage, Strategy
 from fzn_bee.search.state.compilation import Compilation
+from fzn_bee.search.strategies.lns.schedules import head_start
 
 if TYPE_CHECKING:
     from fzn_bee.search.strategies.relaxation.linear import LinearModel
@@ -94,7 +95,7 @@ class LinearStrategy(Strategy):
         return wait * self.setup_seconds
 
     def wait(self) -> float:
-        return 0.0 if self.shared.tried else self._wait
+        return 0.0 if self.shared.tried else max(self._wait, head_start(self.compilation))
 
     def start(self) -> None:
         if not self.shared.tried:
