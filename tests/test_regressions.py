@@ -98,6 +98,16 @@ CASES = {
         for limit in (4095, 4096, 65**3, 66**5)
         for values in (0, 5000)
     },
+    "a propagator's integer that has only direct literals": Case(
+        model_of(
+            [((1, 7),), ((1, 5),), 15],
+            [
+                ("array_int_element", 1, (1, 14, 3, 15, 8), 2),
+                ("int_lin_eq", (2, -1), (0, 1), 2),
+            ],
+        ),
+        Options(solutions=None, simplify="none", encoding="lazy", tuning=Tuning(lazy_values=4)),
+    ),
     "an objective whose terms cancel": Case(
         model_of(
             [((0, 5),), ((0, 5),), ((0, 10),), ((-10, 10),)],

@@ -27,7 +27,7 @@ class Coded:
         self._chain: list[int] = []
         self._tied: set[int] = set()
         self._linked_direct = 0
-        self._channelled = self._bounded = self._exclusive = False
+        self._channelled = self._bounded = self._exclusive = self._ordered = False
         pending[self] = None
 
     @property
@@ -94,6 +94,11 @@ class Coded:
         self.base, self.digits = base, digits
         self._pending[self] = None
 
+    def keep_ordered(self) -> None:
+        """Always tie direct literals to order literals, which are all that propagators see."""
+        self._ordered = True
+        self._pending[self] = None
+
     def link(self) -> None:
         """Tie the literals that are new since the last call to the rest."""
         root, clauses = self.root, self.sink.clauses
@@ -129,7 +134,7 @@ class Coded:
     def _only_direct(self) -> bool:
         """Whether every value has a direct literal, and nothing else has been asked for."""
         root = self.root
-        if root.width not in EXCLUSIVE_WIDTHS or len(self.direct) < root.width - 2:
+        if self._ordered or root.width not in EXCLUSIVE_WIDTHS or len(self.direct) < root.width - 2:
             return False
         ends = root.at_or_above(root.lo + 1), root.hi
         return self.digits is None and not self._linked_direct and self.order.keys() <= {*ends}

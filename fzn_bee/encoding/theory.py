@@ -102,6 +102,7 @@ class Theory:
         side = self.roots[root] = self._variable(root.lo, root.hi)
         self.integers.append((side, root))
         coded = self.enc.code(root)
+        coded.keep_ordered()
         self._known[coded] = 0
         if root.width <= self.enc.tuning.lazy_values or root.tested:
             coded.ladder()
