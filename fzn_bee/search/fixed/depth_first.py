@@ -93,12 +93,12 @@ class FixedSearch:
 
     def _search(self, leaf: Callable[[Sequence[int] | None], Found]) -> Found:
         self._stack = stack = [_Node(0, agenda_of(self._model))]
-        domains, chooser, nodes = self._domains, self._chooser, 0
+        domains, chooser, nodes, paused_at = self._domains, self._chooser, 0, 0
         while stack:
             node, nodes = stack.pop(), nodes + 1
             self._enter(node)
             self._finder.counters["nodes"] += 1
-            open_before, conflicts = domains.open_literals, self._finder.conflicts
+            open_before = domains.open_literals
             witness = node.witness
             if witness is not None and self._model.cost(witness) > self._ceiling:
                 witness = None
@@ -109,8 +109,9 @@ class FixedSearch:
                 witness = self._finder.values() if alive else None
             if (
                 nodes % self._settings.nodes_a_pause == 0
-                or self._finder.conflicts > conflicts + self._settings.first_budget
+                or self._finder.conflicts > paused_at + self._settings.first_budget
             ):
+                paused_at = self._finder.conflicts
                 yield None
             if alive is False:
                 self._finder.counters["failures"] += 1
