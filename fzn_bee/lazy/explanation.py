@@ -8,7 +8,7 @@ from fzn_bee.lazy.atoms import Atoms
 from fzn_bee.lazy.network import Network
 from fzn_bee.lazy.propagators.base import premise
 from fzn_bee.lazy.trail import ASSIGNED, Trail
-from fzn_bee.lazy.vectors import Vector, grown, zeros
+from fzn_bee.lazy.vectors import Heap, Vector, grown, zeros
 from fzn_bee.native import Words, cclass, cfunc, declare, final, i64, inline
 
 HEAT_SLOTS = declare(i64, 1 << 15)
@@ -32,7 +32,7 @@ class Explainer:
     """How many of the reported literals the clause may use."""
     _patience: i64
     _round: i64
-    _heap: Vector
+    _heap: Heap
     _entry_round: Words
     _wanted: Words
     """By entry: the greatest bound asked of it in this round."""
@@ -52,7 +52,7 @@ class Explainer:
         self.heat = zeros(HEAT_SLOTS)
         self.hottest = zeros(len(self.trail.lb))
         self._premises = Vector()
-        self._heap = Vector()
+        self._heap = Heap()
         self._sides = Vector()
         self._entry_round = zeros(0)
         self._wanted = zeros(0)
@@ -122,16 +122,16 @@ class Explainer:
     def _finish(self, implied: i64) -> list[int]:
         trail = self.trail
         limit = trail.work + self._patience
-        while self._heap.size and trail.work < limit:
-            entry = self._pop()
+        while self._heap.words.size and trail.work < limit:
+            entry = self._heap.pop()
             slot = self.slot(entry)
             self.heat[slot] += 1
             self.hottest[trail.side[entry]] = max(self.hottest[trail.side[entry]], self.heat[slot])
             self._trace(entry, self._wanted[entry])
-        for entry in range(1, self._heap.data[0] + 1 if self._heap.size else 0):
+        for entry in range(1, self._heap.words.data[0] + 1 if self._heap.words.size else 0):
             if trail.cause[entry] == ASSIGNED:
                 self._use(trail.data[entry])
-        self._heap.size = 0
+        self._heap.words.size = 0
         return self._clause(implied)
 
     @cfunc
@@ -193,7 +193,7 @@ class Explainer:
         else:
             self._entry_round[entry] = self._round
             self._wanted[entry] = value
-            self._push(entry)
+            self._heap.push(entry, entry)
 
     @cfunc
     def _use(self, atom: i64) -> None:
@@ -204,31 +204,3 @@ class Explainer:
             self._sides.append(side)
         elif self.atoms.value[atom] > self.atoms.value[self._chosen[side]]:
             self._chosen[side] = atom
-
-    @cfunc
-    def _push(self, entry: i64) -> None:
-        heap = self._heap
-        at = heap.size
-        heap.append(entry)
-        while at and heap.data[(at - 1) >> 1] < entry:
-            heap.data[at] = heap.data[(at - 1) >> 1]
-            at = (at - 1) >> 1
-        heap.data[at] = entry
-
-    @cfunc
-    def _pop(self) -> i64:
-        heap = self._heap
-        latest = heap.data[0]
-        heap.size -= 1
-        moved = heap.data[heap.size]
-        at: i64 = 0
-        while 2 * at + 1 < heap.size:
-            child = 2 * at + 1
-            if child + 1 < heap.size and heap.data[child + 1] > heap.data[child]:
-                child += 1
-            if heap.data[child] <= moved:
-                break
-            heap.data[at] = heap.data[child]
-            at = child
-        heap.data[at] = moved
-        return latest
