@@ -109,7 +109,9 @@ class First(NamedTuple):
     small_conflicts: int = 2000
     """The budget for each of those ranges, which may well hold no solution."""
     completion_conflicts: int = 20_000
-    """The budget for completing a warm start or a dive, before anything else gets a turn."""
+    """The budget for completing a warm start, before anything else gets a turn."""
+    dive_conflicts: int = 2000
+    """And for a dive, whose values are only a guess, and which tries again with fewer of them."""
     dive_scope: int = 200
     """A constraint on more integers than this is too slow to run after each step of a dive."""
 

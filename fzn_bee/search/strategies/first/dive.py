@@ -45,7 +45,7 @@ class Dive(Strategy):
         if not (saves and rest.affordable and open_search(rest)):
             chosen.clear()
             return
-        answer = rest.quick.ask((), self.settings.first.completion_conflicts)
+        answer = rest.quick.ask((), self.settings.first.dive_conflicts)
         if answer.found:
             self.context.link.emit(Statistics(rest.formula.statistics()))
             self.incumbent.offer(answer.values, self.name)
