@@ -7,7 +7,7 @@ import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -25,6 +25,9 @@ MEGABYTE = 10**6
 COLUMNS = ("initTime, s", "Peak memory, MB", "Clauses", "Variables", "Note")
 GROWING = ((generated.equations, 800), (generated.distinct, 80), (generated.disequalities, 10_000))
 """Further models to grow tenfold, each with its smaller size."""
+FORMULA_FIRST = ("--max-clauses", str(10**9))
+"""Under a limit, the formula is made at once. Otherwise the search may begin without it."""
+EAGER = ("--encoding", "eager")
 
 
 class Compiled(NamedTuple):
@@ -37,11 +40,11 @@ class Compiled(NamedTuple):
     note: str = ""
 
 
-def compile_file(path: Path, program: Path | None = None) -> Compiled:
+def compile_file(path: Path, program: Path | None = None, flags: Sequence[str] = ()) -> Compiled:
     """Run fzn-bee until it reports `initTime`, sampling the resident memory of its processes."""
     import psutil
 
-    words = [str(program or executable()), "-s", "-t", str(TIME_LIMIT * 1000), str(path)]
+    words = [str(program or executable()), "-s", "-t", str(TIME_LIMIT * 1000), *flags, str(path)]
     deadline = time.monotonic() + TIME_LIMIT + 5
     peak = 0
     with tempfile.TemporaryDirectory() as folder:
@@ -135,22 +138,22 @@ def measure_beside(found: list[Instance], other: Path, repeats: int, tables: Tab
 def measure_scaling(events: int, repeats: int, tables: Tables) -> None:
     """Grow models tenfold, and widen a sum's domains a millionfold."""
 
-    def measured(name: str, text: str, times: int) -> Compiled:
+    def measured(name: str, text: str, times: int, *flags: str) -> Compiled:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "model.fzn")
             path.write_text(text, "utf-8")
-            runs = [compile_file(path) for _ in range(times)]
+            runs = [compile_file(path, flags=FORMULA_FIRST + flags) for _ in range(times)]
         run = min(runs)._replace(megabytes=max(run.megabytes for run in runs))
         tables.row(name, *run)
         return run
 
     tables.table("Scaling", "Model", *COLUMNS)
     small, large = (
-        measured(f"timetable of {size:,} events", generated.timetable(size), repeats)
+        measured(f"timetable of {size:,} events", generated.timetable(size), repeats, *EAGER)
         for size in (events, 10 * events)
     )
     narrow, wide = (
-        measured(f"sum over {values:,} values", generated.weighted_sum(values), 1)
+        measured(f"sum over {values:,} values", generated.weighted_sum(values), 1, *EAGER)
         for values in (10**3, 10**9)
     )
     targets = scaling_targets(small, large, narrow, wide)
