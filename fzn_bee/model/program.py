@@ -98,6 +98,19 @@ class Decisions(NamedTuple):
     halving: bool
 
 
+class Project(NamedTuple):
+    """Events to be given times, so that the goal comes early."""
+
+    earliest: Sequence[int]
+    """For each event: its earliest time, and its latest negated."""
+    precedences: Sequence[tuple[int, int, int]]
+    """An event, a gap and a later event. They form no cycle."""
+    tasks: Sequence[tuple[int, int, int, int, int]]
+    """An event, a resource, the start's offset from the event, a length and a demand."""
+    capacities: Sequence[int]
+    goal: int
+
+
 IN_ORDER, NARROWEST, SMALLEST, LARGEST_FIRST = range(4)
 
 Record = Sum | Choice | Product | Resource | Boxes | Tour

@@ -393,6 +393,25 @@ class Schedules(NamedTuple):
     """The share of rounds that take any schedule of the same cost, from then on."""
 
 
+class Projects(NamedTuple):
+    """Reordering a whole project. Times are in lengths of an average task."""
+
+    steps: int = 2_000_000
+    """For one round, which draws each of the next three anew."""
+    moved: tuple[int, ...] = (2, 6, 20)
+    """The most tasks that shift before a pass."""
+    reaches: tuple[float, ...] = (1.0, 3.0, 10.0)
+    """How far they shift."""
+    heats: tuple[float, ...] = (0.0, 0.03, 0.15)
+    """How much longer a schedule may be, and still be gone on from."""
+    step_seconds: float = 3e-9
+    """A counted step of the kernel."""
+    claim: float = 0.4
+    """As much as a neighbourhood search."""
+    refusals: int = 3
+    """So many in a row show that the model has rules which the kernel does not see."""
+
+
 class Rival(NamedTuple):
     """The second formula, where neither the eager nor the mixed one is clearly better."""
 
@@ -566,6 +585,7 @@ class Settings(NamedTuple):
     local_search: LocalSearch = LocalSearch()
     construction: Construction = Construction()
     schedules: Schedules = Schedules()
+    projects: Projects = Projects()
     rival: Rival = Rival()
     shrinking: Shrinking = Shrinking()
     relaxation: Relaxation = Relaxation()

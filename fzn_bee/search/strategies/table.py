@@ -14,6 +14,7 @@ from fzn_bee.search.strategies.first.search import QuickSearch, SecondSearch, St
 from fzn_bee.search.strategies.first.small_values import SmallValues
 from fzn_bee.search.strategies.first.warm_start import WarmStart
 from fzn_bee.search.strategies.lns.neighbourhoods import Neighbourhoods
+from fzn_bee.search.strategies.lns.projects import Projects
 from fzn_bee.search.strategies.lns.recompiling import Recompiling
 from fzn_bee.search.strategies.lns.schedules import Schedules
 from fzn_bee.search.strategies.local_search import LocalSearch
@@ -37,6 +38,7 @@ STRATEGIES: tuple[type[Strategy], ...] = (
     StrongSearch,
     SecondSearch,
     Approach,
+    Projects,
     Cores,
     Descent,
     Schedules,

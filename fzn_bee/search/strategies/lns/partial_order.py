@@ -42,16 +42,17 @@ class PartialOrder:
                 if any(integers[side >> 1] == UNKNOWN for side, _ in task):
                     self._unknown.add(task.start[0])
                     continue
-                start, _, end, demand = map(self._value, task)
+                start, _, end, demand = map(self.value, task)
                 if demand and start < end:
                     placed.append(Placed(start, end, demand, task))
                 for side, _ in (task.duration, task.demand):
                     if not _constant(side):
-                        value = self._value((side, 0))
+                        value = self.value((side, 0))
                         self._modes.setdefault(task.start[0], []).extend(_fixing(side, value))
             self.placed.append(sorted(placed))
 
-    def _value(self, view: View) -> int:
+    def value(self, view: View) -> int:
+        """A view's value in the solution."""
         side, offset = view
         value = self._integers[side >> 1]
         return offset + (-value if side & 1 else value)
@@ -92,6 +93,14 @@ class PartialOrder:
             if moving:
                 program.records.append(resource._replace(tasks=moving))
         program.differences = self._by_time([*program.differences, *added])
+        return program
+
+    def timed(self, times: dict[int, int]) -> Program:
+        """The program in which the tasks keep their modes, and these sides have these values."""
+        program = copy(self._program)
+        fixed = [n for side, time in times.items() for n in _fixing(side, time)]
+        modes = chain.from_iterable(self._modes.values())
+        program.differences = array("q", [*fixed, *modes, *program.differences])
         return program
 
     def _by_time(self, differences: list[int]) -> "array[int]":
