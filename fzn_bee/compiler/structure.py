@@ -58,6 +58,13 @@ class CostTerm(NamedTuple):
     """What each step away from there adds."""
 
 
+def _counts(linear: Linear) -> bool:
+    """Whether a sum only counts things, which clauses do well."""
+    weights = {abs(coefficient) for coefficient, _ in linear.terms}
+    amounts = sum(x.width > FEW_VALUES for _, x in linear.terms)
+    return len(weights) <= 2 and amounts <= 1  # one amount may be the count
+
+
 class Structure:
     """Each view is computed when it is first read. `detach` computes them all."""
 
@@ -164,13 +171,14 @@ class Structure:
 
     @cached_property
     def sums_dominate(self) -> bool:
-        """Whether long sums make most of the formula, as where a relaxation is likely to pay."""
+        """Whether long weighted sums make most of the formula, as where a relaxation pays."""
         sums = sum(
             template.estimate(self._blueprint.options)
             for template in self._p.templates
             if isinstance(template, Linear)
             and len(template.terms) > SHORT_SUM
             and template.when == TRUE
+            and not _counts(template)
         )
         return 2 * sums > self._blueprint.estimate
 

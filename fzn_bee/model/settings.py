@@ -37,6 +37,15 @@ class Scheduling(NamedTuple):
     """More for each second, since a proof that has not come early seldom comes at all."""
     least_merit: float = 0.25
     """Among them, one that has never gained counts this much beside the one that gained last."""
+    hopeful_reach: tuple[float, float] = (0.45, 0.8)
+    """The hope of a proof goes from 0 to 1 as the share of the decisions that a neighbourhood can
+    free, and still be searched to the end, goes from the one to the other."""
+    hope_seconds: float = 60.0
+    """It has halved after this long."""
+    restraint: float = 0.75
+    """At full hope, heuristics that gain nothing lose this share of their weight."""
+    hopeful_wait: float = 2.5
+    """And those that have not started wait this many times as long."""
     recent: float = 0.1
     """Solutions count as still improving if one came within this share of the time so far."""
     early_proof: float = 0.4
@@ -125,6 +134,8 @@ class Descent(NamedTuple):
     """With fewer conflicts a second, propagators are too slow for a proof, so it claims less."""
     hopeless: float = 0.1
     """Down to this share."""
+    guided: bool = True
+    """Whether the prover decides as the best solution does (Demirović, Chu and Stuckey, 2018)."""
     first_stride: float = 0.25
     """A first solution is usually poor, so it first asks for this share of the gap."""
     retreat: int = 6
@@ -154,8 +165,9 @@ class Cores(NamedTuple):
     """A proof is near if due within these seconds, plus this many times the time so far."""
     hard_horizon: tuple[float, float] = (0.5, 2.5)
     """The same once cores are hard, when each takes longer than the one before."""
-    claims: tuple[float, float, float] = (2.5, 0.3, 0.12)
-    """While a proof is near, while the bound still rises, and when it has stopped."""
+    claims: tuple[float, float, float, float] = (2.5, 0.7, 0.25, 0.1)
+    """While a proof is near, by easy cores or by hard ones; while the bound still rises; and when
+    it has stopped."""
 
 
 class Bandit(NamedTuple):
@@ -320,18 +332,18 @@ class Recompiling(NamedTuple):
 class LocalSearch(NamedTuple):
     """Local search's share of the time. The rates of its annealing are in `local/annealing.py`."""
 
-    import_seconds: float = 0.02
-    """Loading its modules and its kernel."""
-    item_seconds: float = 1.5e-5
+    import_seconds: float = 0.05
+    """Loading its modules and its kernel, and a first round."""
+    item_seconds: float = 2.8e-5
     """Setting it up, for each variable and constraint."""
-    head_start: float = 0.5
+    head_start: float = 0.25
     """Others first get this share of that time, so that an easy model never pays for it."""
     late_start: float = 8.0
-    """If the model has no tour or packing for its moves to keep whole, it starts at this many times
-    that time, by when the formula has been made and tried."""
+    """If the model has no tour or packing for its moves to keep whole, and weighted sums do not
+    dominate, it starts at this many times that time, when the formula has been made and tried."""
     value_seconds: float = 3e-5
     """Simplifying a circuit, an all-different or a packing, for each value of each variable."""
-    early_ratio: float = 3.0
+    early_ratio: float = 1.6
     """It starts before simplifying if that takes this many times longer than its own set-up."""
     early_first_share: float = 0.1
     """It then has this share of simplifying's time to find a first solution."""
@@ -494,24 +506,26 @@ class Listing(NamedTuple):
 class Relaxation(NamedTuple):
     """Exact branch and cut, and when the linear program is made at all."""
 
-    loading: float = 0.15
+    loading: float = 0.25
     """Seconds that importing NumPy and HiGHS takes. Most searches end without them."""
-    seconds_per_item: float = 1e-5
-    """What making the rows adds for each template, literal and integer."""
+    seconds_per_item: float = 4e-5
+    """What making the rows and a first solve add for each template, literal and integer."""
     few_terms: int = 3
     """The bound on a cost of no more terms, such as a makespan, is seldom tight."""
-    promising_wait: float = 0.6
-    """If long sums dominate the model, the others first get this many times the setup's cost."""
+    promising_wait: float = 0.3
+    """If long weighted sums dominate, the others first get this many times the setup's cost."""
+    first_wait: float = 2.0
+    """Or this many while there is no solution, which they mostly find sooner."""
     suited_wait: float = 4.0
     """Or this many, if rows can say all of it and its cost is a long sum."""
     wait: float = 8.0
     """Or this many, if only its cost is a long sum."""
-    long_wait: float = 20.0
+    long_wait: float = 15.0
     """Or else this many."""
-    trial: float = 1.0
+    trial: float = 0.4
     """Its strategies share one trial. After this many times the setup's cost without a gain, they
     keep a quarter of their weights: where the program wins, it mostly does so at once."""
-    long_trial: float = 6.0
+    long_trial: float = 3.0
     """Or this many, where long sums dominate and the bound is telling."""
     telling_gap: float = 0.75
     """It is telling if the gap is at most this share of what the cost is above its least."""
@@ -551,7 +565,7 @@ class Mip(NamedTuple):
     """With a tight relaxation, its parts gain far more than those that clauses can search."""
     whole_weight: float = 1.0
     """HiGHS's own search is slower to start, and pays on models that the parts do not suit."""
-    whole_wait: float = 3.0
+    whole_wait: float = 1.5
     """It waits this many times the setup's cost longer than the others."""
     stale: float = 0.3
     """Weights fall with the seconds since a gain, down to this share if the relaxation is tight."""

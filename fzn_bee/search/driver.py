@@ -58,7 +58,7 @@ def begin(context: Context, request: Request) -> bool:
     """Give the context its first compilation; False if simplification refutes the model."""
     incumbent = context.incumbent
     context.link.emit(Phase("compiling"))
-    prepared = request.prepare()
+    began, prepared = context.clock.now, request.prepare()
     if prepared.assumed:
         context.link.emit(Ranges(prepared.assumed))
     if not isinstance(prepared, Prepared):
@@ -67,7 +67,7 @@ def begin(context: Context, request: Request) -> bool:
         return False
     if prepared.blueprint.uncompiled:
         context.link.emit(Caution(UNCOMPILED))
-    compilation = Compilation(context, prepared)
+    compilation = Compilation(context, prepared, context.clock.now - began)
     context.compilations.append(compilation)
     if context.model.objective is not None:
         incumbent.raise_bound(compilation.floor)

@@ -40,6 +40,7 @@ class Scheduler:
         self._forms: list[tuple[Compilation, bool]] = []
         self._virtual_time = self._began = self._next_report = 0.0
         self._phase = ""
+        self._hope = 0.0
 
     def run(self) -> None:
         """Search until there is an answer, or no strategy has anything to try."""
@@ -57,8 +58,9 @@ class Scheduler:
         ready = {key: each for key, each in self._accounts.items() if each.strategy.ready()}
         if not ready:
             return False
+        self._hope = self._hope_of_proof([each.strategy for each in ready.values()])
         if self._context.compilations[0].encoded:
-            now = self._context.clock.now
+            now = self._context.clock.now / (1 + (settings.hopeful_wait - 1) * self._hope)
             ready = {
                 key: each for key, each in ready.items() if each.strategy.wait() <= now
             } or ready
@@ -72,6 +74,13 @@ class Scheduler:
             del self._accounts[key]
             self._retired.add(key)
         return True
+
+    def _hope_of_proof(self, strategies: list[Strategy]) -> float:
+        """From 0 to 1. If neighbourhoods of most decisions are easy, the whole may be too."""
+        settings = self._settings
+        reach, (low, high) = max(s.started and s.reach() for s in strategies), settings.hopeful_reach
+        hope = min(1.0, max(0.0, (reach - low) / (high - low)))
+        return hope / (1 + self._context.clock.now / settings.hope_seconds)
 
     def _update(self) -> None:
         """Read the table again if the stage or the compilations have changed."""
@@ -130,6 +139,8 @@ class Scheduler:
         favours_proofs, weights = context.rank % 2 == 1, []
         for strategy, claim in zip(strategies, self._claims(strategies), strict=True):
             weight = claim + strategy.bonus(best_rate)
+            if not strategy.proves and not strategy.rate:
+                weight *= 1 - settings.restraint * self._hope
             if context.portfolio > 1 and strategy.proves == favours_proofs:
                 weight *= settings.speciality
             if strategy.useful_late and strategy.idle > 0 and improving:

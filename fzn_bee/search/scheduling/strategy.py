@@ -99,6 +99,10 @@ class Strategy:
         """Its weight while it gains nothing, where descent has about 1; 0 retires it for good."""
         raise NotImplementedError
 
+    def reach(self) -> float:
+        """The share of the decisions that it can free, and still search to the end."""
+        return 0.0
+
     def run(self, seconds: float) -> float:
         """Take a step, note what it gained, and return how long it took."""
         if not self.started:

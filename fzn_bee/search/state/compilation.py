@@ -17,16 +17,20 @@ from fzn_bee.search.state.oracle import Budget, Kind, Oracle
 
 def compile_request(context: Context, request: Request) -> "Compilation | None":
     """Simplify, and charge the effort. None if that shows that there is no solution."""
-    prepared = request.prepare()
+    began, prepared = context.clock.now, request.prepare()
     context.clock.charge(seconds=preparing_seconds(request.model))
-    return Compilation(context, prepared) if isinstance(prepared, Prepared) else None
+    if not isinstance(prepared, Prepared):
+        return None
+    return Compilation(context, prepared, context.clock.now - began)
 
 
 class Compilation:
     """The formula is made when it is first read. Strategies share two oracles on it."""
 
-    def __init__(self, context: Context, prepared: Prepared) -> None:
+    def __init__(self, context: Context, prepared: Prepared, took: float = 0.0) -> None:
         self.context, self.request = context, prepared.request
+        self.preparing_seconds = took or preparing_seconds(self.request.model)
+        """About how long simplifying the model again takes."""
         self._prepared: Prepared | None = prepared
         self.structure = Structure(prepared)
         blueprint, goal = prepared.blueprint, prepared.blueprint.goal
@@ -63,7 +67,7 @@ class Compilation:
     def _prepare_again(self) -> Prepared:
         prepared = self.request.prepare()
         assert isinstance(prepared, Prepared)
-        self.context.clock.charge(seconds=preparing_seconds(self.request.model))
+        self.context.clock.charge(seconds=self.preparing_seconds)
         if not self.encoded:
             self.structure = Structure(prepared)
         return prepared
@@ -76,7 +80,7 @@ class Compilation:
     @property
     def encoding_seconds(self) -> float:
         """About how long making the formula takes."""
-        again = 0.0 if self._prepared else preparing_seconds(self.request.model)
+        again = 0.0 if self._prepared else self.preparing_seconds
         return again + CLAUSE * self.estimate
 
     @property

@@ -85,11 +85,11 @@ class Cores(Strategy):
         rate = (self.bound - then) / max(self.spent - when, 1e-3)
         easy = self._oracle is self._quick
         seconds, factor = settings.easy_horizon if easy else settings.hard_horizon
-        near, rising, stopped = settings.claims
+        near, near_but_hard, rising, stopped = settings.claims
         if self.compilation.mixed and len(self.compilation.objective.goal.parts) == 1:
             return stopped  # its one bound costs as much to raise as descent's whole proof
         if self.incumbent.upper - self.bound <= rate * (seconds + factor * self.spent):
-            return near
+            return near if easy else near_but_hard
         return rising if rate > 0 else stopped
 
     def _add(self, literal: int, weight: int) -> None:

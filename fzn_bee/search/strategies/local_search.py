@@ -130,14 +130,16 @@ class LocalSearch(Strategy):
         return kernel_compiled()
 
     @cached_property
-    def _wait(self) -> float:
-        settings, constraints = self.settings.local_search, self.context.model.constraints
-        suits = any(constraint.name in _KEPT_WHOLE for constraint in constraints)
-        share = settings.head_start if suits else settings.late_start
-        return share * _set_up_seconds(self.context)
+    def _has_moves(self) -> bool:
+        return any(constraint.name in _KEPT_WHOLE for constraint in self.context.model.constraints)
 
     def wait(self) -> float:
-        return 0.0 if self.context.local_search else max(self._wait, head_start(self.compilation))
+        settings, compilation = self.settings.local_search, self.compilation
+        if self.context.local_search:
+            return 0.0
+        suits = self._has_moves or compilation.structure.sums_dominate
+        share = settings.head_start if suits else settings.late_start
+        return max(share * _set_up_seconds(self.context), head_start(compilation))
 
     def start(self) -> None:
         compilation = self.compilation

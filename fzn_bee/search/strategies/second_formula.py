@@ -6,7 +6,7 @@ the last one makes its second formula at once, and drops its first.
 """
 
 from fzn_bee.search.scheduling.strategy import AT_ONCE, URGENT, Needs, Stage, Strategy
-from fzn_bee.search.state.clock import CLAUSE, LOADING, preparing_seconds
+from fzn_bee.search.state.clock import CLAUSE, LOADING
 from fzn_bee.search.state.compilation import Compilation, compile_request
 
 
@@ -30,7 +30,7 @@ class SecondFormula(Strategy):
             self._last_upper, self._since = self.incumbent.upper, now
         if rival is None or rival.estimate > self.context.options.tuning.comfortable_clauses:
             return False
-        making = preparing_seconds(self.context.model) + (CLAUSE + 2 * LOADING) * rival.estimate
+        making = self.compilation.preparing_seconds + (CLAUSE + 2 * LOADING) * rival.estimate
         stalled = now - self._since >= settings.stalled * now
         return self._replacing or (stalled and now >= settings.wait * making)
 

@@ -9,7 +9,6 @@ Propagators take in a bound as it comes, so a mixed formula is made again only i
 
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.search.scheduling.strategy import AT_ONCE, URGENT, Needs, Strategy
-from fzn_bee.search.state.clock import preparing_seconds
 from fzn_bee.search.state.compilation import Compilation, compile_request
 from fzn_bee.search.strategies.encoding import encode
 
@@ -39,7 +38,7 @@ class Shrinking(Strategy):
     def ready(self) -> bool:
         if self._last_upper != self.incumbent.upper:
             self._last_upper = self.incumbent.upper
-            self._refute_at = self._after_rest(preparing_seconds(self.context.model))
+            self._refute_at = self._after_rest(self.compilation.preparing_seconds)
         return self._may_shrink() or self.clock.now >= self._refute_at
 
     def step(self, seconds: float) -> None:

@@ -91,9 +91,14 @@ def pick(arms: Sequence[A], random: Random) -> A:
     return random.choices(arms, weights)[0]
 
 
+def mean_share(arms: Sequence[SizedArm]) -> float:
+    """The share of the decisions that these arms free."""
+    return sum(arm.share for arm in arms) / max(1, len(arms))
+
+
 def claim_of(arms: Sequence[SizedArm], spent: float) -> float:
     """A search's claim: low, for a while, if its neighbourhoods are nearly the whole problem."""
     if not arms:
         return 0.0
-    settings, held = arms[0].settings, sum(1 - arm.share for arm in arms) / len(arms)
+    settings, held = arms[0].settings, 1 - mean_share(arms)
     return min(settings.claim, settings.claim_when_held * held + settings.claim_per_second * spent)

@@ -13,7 +13,7 @@ from fzn_bee.model.settings import Bandit
 from fzn_bee.search.scheduling.strategy import Strategy
 from fzn_bee.search.state.clock import SHORTEST
 from fzn_bee.search.state.oracle import Answer
-from fzn_bee.search.strategies.lns.bandit import Size, SizedArm, claim_of, pick
+from fzn_bee.search.strategies.lns.bandit import Size, SizedArm, claim_of, mean_share, pick
 from fzn_bee.search.strategies.lns.decisions import decision_sets
 from fzn_bee.search.strategies.lns.schedules import head_start
 from fzn_bee.search.strategies.lns.selectors import DecisionSet
@@ -109,6 +109,9 @@ class Neighbourhoods(Strategy):
 
     def claim(self) -> float:
         return claim_of(self._arms, self.spent)
+
+    def reach(self) -> float:
+        return mean_share([arm for arm in self._arms if arm.decisions is self._arms[0].decisions])
 
     def _catch_up(self) -> None:
         """Find the literals of the centre, if it has moved."""

@@ -13,7 +13,7 @@ from fzn_bee.search.scheduling.strategy import Strategy
 from fzn_bee.search.state.compilation import Compilation
 from fzn_bee.search.state.mixed_oracle import MixedOracle
 from fzn_bee.search.state.oracle import Answer
-from fzn_bee.search.strategies.lns.bandit import Size, SizedArm, claim_of, pick
+from fzn_bee.search.strategies.lns.bandit import Size, SizedArm, claim_of, mean_share, pick
 from fzn_bee.search.strategies.lns.partial_order import PartialOrder
 from fzn_bee.search.strategies.stride import Stride
 
@@ -86,6 +86,9 @@ class Schedules(Strategy):
 
     def claim(self) -> float:
         return claim_of(self._arms, self.spent)
+
+    def reach(self) -> float:
+        return mean_share(self._arms)
 
     def _catch_up(self, values: Sequence[int]) -> None:
         """Read the order off the centre, which has moved."""

@@ -85,17 +85,17 @@ class LinearStrategy(Strategy):
         patience += self.settings.scheduling.earned_patience * shared.gained_at
         return 1 / (1 + (shared.spent - shared.gained_at) / patience) ** 2
 
-    @cached_property
-    def _wait(self) -> float:
-        settings = self.settings.relaxation
-        if self.suits:
-            wait = settings.promising_wait if self.shared.promising else settings.suited_wait
-            return wait * self.setup_seconds
-        wait = settings.wait if self.shared.cost_terms > settings.few_terms else settings.long_wait
-        return wait * self.setup_seconds
-
     def wait(self) -> float:
-        return 0.0 if self.shared.tried else max(self._wait, head_start(self.compilation))
+        settings, shared, solved = self.settings.relaxation, self.shared, self.incumbent.best
+        if shared.tried:
+            return 0.0
+        if shared.promising:
+            wait = settings.first_wait if solved is None else settings.promising_wait
+        elif shared.cost_terms <= settings.few_terms or solved is None:
+            wait = settings.long_wait
+        else:
+            wait = settings.suited_wait if shared.complete else settings.wait
+        return max(wait * self.setup_seconds, head_start(self.compilation))
 
     def start(self) -> None:
         if not self.shared.tried:
