@@ -37,14 +37,16 @@ class Scheduling(NamedTuple):
     """More for each second, since a proof that has not come early seldom comes at all."""
     least_merit: float = 0.25
     """Among them, one that has never gained counts this much beside the one that gained last."""
+    opening: float = 0.8
+    """Heuristics that do not suit the model leave it to the formula for at least this long."""
     hopeful_reach: tuple[float, float] = (0.45, 0.8)
     """The hope of a proof goes from 0 to 1 as the share of the decisions that a neighbourhood can
     free, and still be searched to the end, goes from the one to the other."""
     hope_seconds: float = 60.0
     """It has halved after this long."""
-    restraint: float = 0.75
+    restraint: float = 0.8
     """At full hope, heuristics that gain nothing lose this share of their weight."""
-    hopeful_wait: float = 2.5
+    hopeful_wait: float = 6.0
     """And those that have not started wait this many times as long."""
     recent: float = 0.1
     """Solutions count as still improving if one came within this share of the time so far."""
@@ -134,8 +136,6 @@ class Descent(NamedTuple):
     """With fewer conflicts a second, propagators are too slow for a proof, so it claims less."""
     hopeless: float = 0.1
     """Down to this share."""
-    guided: bool = True
-    """Whether the prover decides as the best solution does (Demirović, Chu and Stuckey, 2018)."""
     first_stride: float = 0.25
     """A first solution is usually poor, so it first asks for this share of the gap."""
     retreat: int = 6

@@ -220,7 +220,13 @@ class Globals:
         graph, boxes = self._graph, len(axes[0][0])
         self._count_pairs(boxes)
         penalties = set()
+        spans = [
+            [(graph.bounds(x)[0], graph.bounds(x)[1] + graph.bounds(d)[1]) for x, d in sides]
+            for sides in (zip(*axis, strict=True) for axis in axes)
+        ]
         for i, j in combinations(range(boxes), 2):
+            if any(span[i][1] <= span[j][0] or span[j][1] <= span[i][0] for span in spans):
+                continue
             depths = []
             for starts, sizes in axes:
                 for a, b in ((i, j), (j, i)):

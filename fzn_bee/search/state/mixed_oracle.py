@@ -24,6 +24,7 @@ class MixedOracle(Oracle):
         super().__init__(context, formula, kind)
         assert formula.theory is not None
         self._program = program or formula.theory.program
+        self._guided_by: Sequence[int] | None = None
 
     @cached_property
     def _engine(self) -> "Mixed":
@@ -37,15 +38,15 @@ class MixedOracle(Oracle):
         return self._engine
 
     def ask(self, assumptions: Sequence[int], conflicts: int) -> Answer:
-        if self._kind != "quick" and self._formula.blueprint.model is self._context.model:
-            self.follow_best()
+        context, formula = self._context, self._formula
+        best = context.incumbent.best
+        whole = formula.blueprint.model is context.model
+        if self._kind != "quick" and whole and best is not None and best is not self._guided_by:
+            self._guided_by = best
+            if self.latest and self.latest.values is best:
+                self._engine.guide(self._engine.bridge.solution(), self.latest.literals)
+            else:
+                literals = formula.phases(best)
+                self._engine.guide(formula.integers(best, literals), literals)
+                context.clock.charge(steps=2 * len(best))
         return super().ask(assumptions, conflicts)
-
-    def _follow(self, values: Sequence[int]) -> None:
-        formula = self._formula
-        if self.latest and self.latest.values is values:
-            self._engine.guide(self._engine.bridge.solution(), self.latest.literals)
-        else:
-            literals = formula.phases(values)
-            self._engine.guide(formula.integers(values, literals), literals)
-            self._context.clock.charge(steps=2 * len(values))

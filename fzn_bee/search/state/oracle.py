@@ -74,7 +74,6 @@ class Oracle:
         self._counts = dict.fromkeys(COUNTERS, 0)
         self._spent = 0.0
         self._cost_bound: int | None = None
-        self._guided_by: Sequence[int] | None = None
         self.latest: Answer | None = None
         """The last answer that had a solution."""
 
@@ -176,18 +175,6 @@ class Oracle:
     def prefer(self, literals: Sequence[int]) -> None:
         """Decide these variables this way, if they have to be decided."""
         self._current().prefer(literals)
-
-    def follow_best(self) -> None:
-        """Decide as the best solution has it, from now on."""
-        best = self._context.incumbent.best
-        if best is not None and best is not self._guided_by:
-            self._guided_by = best
-            self._follow(best)
-
-    def _follow(self, values: Sequence[int]) -> None:
-        own = self.latest is not None and self.latest.values is values
-        self.prefer(self.latest.literals if self.latest and own else self._formula.phases(values))
-        self._context.clock.charge(steps=0 if own else 2 * len(values))
 
     def steer(self, literals: Sequence[int], conflicts: int) -> None:
         """Have a quick oracle decide these first, until about this many conflicts overrule it."""

@@ -92,6 +92,10 @@ class Cores(Strategy):
             return near if easy else near_but_hard
         return rising if rate > 0 else stopped
 
+    def bonus(self, best_rate: float) -> float:
+        """It needs no trial, since its bound shows its worth."""
+        return super().bonus(best_rate) if self.rate else 0.0
+
     def _add(self, literal: int, weight: int) -> None:
         self.weights[literal] = self.weights.get(literal, 0) + weight
 

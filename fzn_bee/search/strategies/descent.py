@@ -34,8 +34,6 @@ class Descent(Strategy):
             target, before = self._stride.target(upper, incumbent.lower), clock.now
             if target < upper - 1:
                 assumptions = self.compilation.at_most(target)
-            if self.settings.descent.guided:
-                prover.follow_best()
             answer = prover.ask(assumptions, self._budget.steps)
             if answer.found:
                 incumbent.offer(answer.values, self.name)

@@ -30,6 +30,9 @@ _BY_VALUE = {
 }
 """Constraints whose simplification visits each value of each variable in this argument."""
 
+_BY_PAIRS = ("bee_diffn", "bee_diffn_nonstrict")
+"""Constraints for which it looks at each pair of boxes."""
+
 _KEPT_WHOLE = ("bee_circuit", "bee_subcircuit", "bee_bin_packing_load")
 """Constraints on which its moves do far better than a SAT engine."""
 
@@ -43,6 +46,7 @@ def kernel_compiled() -> bool:
 def _set_up_seconds(context: Context) -> float:
     model, settings = context.model, context.settings.local_search
     items = len(model.variables) + len(model.constraints)
+    items += sum(len(c.args[0]) ** 2 // 4 for c in model.constraints if c.name in _BY_PAIRS)
     return settings.import_seconds + settings.item_seconds * items
 
 
@@ -137,9 +141,12 @@ class LocalSearch(Strategy):
         settings, compilation = self.settings.local_search, self.compilation
         if self.context.local_search:
             return 0.0
-        suits = self._has_moves or compilation.structure.sums_dominate
-        share = settings.head_start if suits else settings.late_start
-        return max(share * _set_up_seconds(self.context), head_start(compilation))
+        if self._has_moves or compilation.structure.sums_dominate:
+            wait = settings.head_start * _set_up_seconds(self.context)
+        else:
+            wait = settings.late_start * _set_up_seconds(self.context)
+            wait = max(wait, self.settings.scheduling.opening)
+        return max(wait, head_start(compilation))
 
     def start(self) -> None:
         compilation = self.compilation

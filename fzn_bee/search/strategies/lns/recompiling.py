@@ -53,7 +53,8 @@ class Recompiling(Strategy):
         return self.settings.recompiling.delay
 
     def wait(self) -> float:
-        return head_start(self.compilation)
+        opening = self.settings.scheduling.opening if self.compilation.encoded else 0.0
+        return 0.0 if self.started else max(opening, head_start(self.compilation))
 
     def start(self) -> None:
         self._settings = settings = self.settings.recompiling
