@@ -247,6 +247,9 @@ class Excursions(NamedTuple):
     """It may climb by a few of the last so many gains, which give the scale of the cost."""
     climbs: tuple[int, ...] = (1, 2, 4)
     """How many times such a gain it may climb."""
+    boldest: int = 64
+    """Of those in a row that fail, every second is twice as long and high, every fourth four times,
+    and so on up to this factor, since nothing tells how deep the valley is."""
 
 
 class Neighbourhoods(NamedTuple):
@@ -339,8 +342,8 @@ class LocalSearch(NamedTuple):
     head_start: float = 0.25
     """Others first get this share of that time, so that an easy model never pays for it."""
     late_start: float = 8.0
-    """If the model has no tour or packing for its moves to keep whole, and weighted sums do not
-    dominate, it starts at this many times that time, when the formula has been made and tried."""
+    """It starts at this many times that time, by when the formula has been tried; unless it has a
+    tour or packing to keep whole, or weighted sums dominate and there is no solution yet."""
     value_seconds: float = 3e-5
     """Simplifying a circuit, an all-different or a packing, for each value of each variable."""
     early_ratio: float = 1.6

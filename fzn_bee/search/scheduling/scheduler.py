@@ -144,7 +144,7 @@ class Scheduler:
             if context.portfolio > 1 and strategy.proves == favours_proofs:
                 weight *= settings.speciality
             if strategy.useful_late and strategy.idle > 0 and improving:
-                weight *= settings.early_proof
+                weight *= max(settings.early_proof, self._hope)
             weights.append(weight)
         return weights
 

@@ -26,7 +26,7 @@ class Centre:
         """Where an excursion returns to."""
         self._gains: deque[int] = deque(maxlen=settings.gains)
         self._leave_at = settings.after
-        self._moves_left = self._allowed = 0
+        self._moves_left = self._allowed = self._excursions = 0
 
     @property
     def away(self) -> bool:
@@ -39,7 +39,7 @@ class Centre:
         self.failures += 1
         if incumbent.upper < self._home_cost and incumbent.best is not None:
             self.move(incumbent.best, "")
-        elif self.failures > self._settings.patience:
+        elif self.failures > self._settings.patience and not self._moves_left:
             self.return_home()
 
     def return_home(self) -> None:
@@ -50,9 +50,11 @@ class Centre:
     def uphill_bound(self) -> int | None:
         """The cost up to which this round should force a change, if an excursion is starting."""
         if not self._moves_left and not self.away and self.failures >= self._leave_at:
+            self._excursions += 1
+            boldness = min(self._excursions & -self._excursions, self._settings.boldest)
             self._leave_at = self.failures + self._settings.patience
-            self._moves_left = self._settings.moves
-            gain = self._random.choice(self._gains or [1])
+            self._moves_left = self._settings.moves * boldness
+            gain = boldness * self._random.choice(self._gains or [1])
             self._allowed = self._home_cost + gain * self._random.choice(self._settings.climbs)
         if not self._moves_left:
             return None
@@ -66,6 +68,7 @@ class Centre:
             if self._home:
                 self._gains.append(self._home_cost - cost)
             self.failures, self._leave_at, self._moves_left = 0, self._settings.after, 0
+            self._excursions = 0
         elif cost == self._home_cost and self.away:
             self.failures = self._home_failures
         elif cost != self.cost:

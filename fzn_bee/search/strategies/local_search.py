@@ -137,15 +137,18 @@ class LocalSearch(Strategy):
     def _has_moves(self) -> bool:
         return any(constraint.name in _KEPT_WHOLE for constraint in self.context.model.constraints)
 
+    @cached_property
+    def _set_up_seconds(self) -> float:
+        return _set_up_seconds(self.context)
+
     def wait(self) -> float:
         settings, compilation = self.settings.local_search, self.compilation
         if self.context.local_search:
             return 0.0
-        if self._has_moves or compilation.structure.sums_dominate:
-            wait = settings.head_start * _set_up_seconds(self.context)
+        if self._has_moves or (self.incumbent.best is None and compilation.structure.sums_dominate):
+            wait = settings.head_start * self._set_up_seconds
         else:
-            wait = settings.late_start * _set_up_seconds(self.context)
-            wait = max(wait, self.settings.scheduling.opening)
+            wait = max(settings.late_start * self._set_up_seconds, self.settings.scheduling.opening)
         return max(wait, head_start(compilation))
 
     def start(self) -> None:
@@ -160,7 +163,7 @@ class LocalSearch(Strategy):
         if solver and solver.declined:
             return 0.0
         if self.incumbent.best is None:
-            patience = max(settings.first_patience, _set_up_seconds(self.context))
+            patience = max(settings.first_patience, self._set_up_seconds)
             fading = (1 + self.spent / patience) ** 2
             return max(settings.least_first_claim, settings.first_claim / fading)
         return settings.claim
