@@ -35,6 +35,8 @@ class Scheduling(NamedTuple):
     """The most that all strategies that cannot prove claim at first: under half of descent's."""
     heuristics_growth: float = 0.06
     """More for each second, since a proof that has not come early seldom comes at all."""
+    barren: float = 0.4
+    """The factor on that budget until one of them has found a better solution."""
     least_merit: float = 0.25
     """Among them, one that has never gained counts this much beside the one that gained last."""
     opening: float = 0.8
@@ -52,8 +54,8 @@ class Scheduling(NamedTuple):
     """Solutions count as still improving if one came within this share of the time so far."""
     early_proof: float = 0.4
     """The factor on a prover's weight meanwhile: only an optimum can be proved."""
-    speciality: float = 4.0
-    """With several workers, half favour provers by this factor, and half the others."""
+    speciality: float = 6.0
+    """With several workers, each favours the strategies of its role by this factor."""
     statistics_period: float = 0.25
     """Seconds between reports of the counters, since a worker may be killed at any time."""
 
@@ -71,10 +73,13 @@ class Engines(NamedTuple):
     """With fewer, starting a question costs more than answering it."""
     long_conflicts: int = 20_000
     """A question with no budget pauses this often, to see whether it is still wanted."""
-    inprocessing_seconds: float = 1e-5
+    inprocessing_seconds: float = 3e-6
     """Inprocessing pays only in a long search: it starts after this long for each clause."""
     inprocessing_conflicts: int = 3000
     """And after this many conflicts, before which there is too little to simplify."""
+    decays: tuple[float, float] = (0.85, 0.985)
+    """How much of a variable's activity a conflict leaves, with propagators. A short memory finds
+    solutions sooner, and a long one, which is taken after a time-out, proofs."""
     shuffled: int = 8
     """How many random variables a quick engine decides first, since it takes no seed."""
 
@@ -99,9 +104,9 @@ class First(NamedTuple):
 
     guided_conflicts: int = 800
     """A fixed order that has found nothing by then seldom does."""
-    quick_claim: float = 1 / 6
+    quick_claim: float = 0.1
     """The quick engine's weight falls to this within seconds: it is weak in a long search."""
-    quick_seconds: float = 1.0
+    quick_seconds: float = 0.6
     """On the way there, it falls by a factor of e in this long."""
     strong_delay: float = 0.05
     """Most models are solved by the quick engine before the prover need be loaded."""
@@ -111,7 +116,7 @@ class First(NamedTuple):
     """A third engine takes memory, and helps only where the others have failed for a while."""
     second_loads: float = 8.0
     """It waits longer by this many times what loading the formula takes."""
-    second_claim: float = 2 / 3
+    second_claim: float = 1 / 3
     """It is the less likely of the two strong engines to find a solution."""
     approach_claim: float = 1.4
     """A near miss is likelier to lead to a solution than a fresh search is."""
@@ -449,6 +454,21 @@ class Shrinking(NamedTuple):
     """And further apart by this share of the time so far, so that a long run has few."""
 
 
+class Refutation(NamedTuple):
+    """A late proof on a formula of its own."""
+
+    rest: float = 3.0
+    """The best solution must have stood this many times as long as making that formula takes."""
+    backoff: float = 0.3
+    """And longer by this share of the time so far."""
+    clauses: int = 1_500_000
+    """A larger formula takes too much memory beside the first."""
+    claim: float = 0.9
+    """It takes over most of descent's."""
+    descent: float = 0.25
+    """This share stays with descent, whose encoding of the cost may be the stronger."""
+
+
 class Listing(NamedTuple):
     """Listing, counting and fixed search. Work is counted in NumPy's operations on one number."""
 
@@ -605,6 +625,7 @@ class Settings(NamedTuple):
     projects: Projects = Projects()
     rival: Rival = Rival()
     shrinking: Shrinking = Shrinking()
+    refutation: Refutation = Refutation()
     relaxation: Relaxation = Relaxation()
     mip: Mip = Mip()
     lattice: Lattice = Lattice()

@@ -82,7 +82,7 @@ class Incremental(Engine):
     def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> bool | None:
         self.load()
         self._solver.conf_budget(-1 if conflicts is None else max(1, conflicts))
-        answer: bool | None = self._solver.solve_limited(assumptions)
+        answer: bool | None = self._solver.solve_limited([*assumptions])  # a core needs a list
         return answer
 
     def model(self) -> list[int]:

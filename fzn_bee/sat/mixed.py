@@ -182,6 +182,11 @@ class Mixed(Incremental):
             variables = map(abs, self._inside(backwards))
             self._solver.set_activities(zip(variables, count(gap, gap), strict=False))
 
+    def set_decay(self, decay: float) -> None:
+        """How much of a variable's activity each conflict leaves. CaDiCaL keeps its own."""
+        if self._ergo:
+            self._solver.configure({"var-decay": decay})
+
     def guide(self, integers: Sequence[int], literals: Sequence[int]) -> None:
         """Always decide as a solution has it: these literals, and those of its integers."""
         self.load()

@@ -60,10 +60,7 @@ class Scheduler:
             return False
         self._hope = self._hope_of_proof([each.strategy for each in ready.values()])
         if self._context.compilations[0].encoded:
-            now = self._context.clock.now / (1 + (settings.hopeful_wait - 1) * self._hope)
-            ready = {
-                key: each for key, each in ready.items() if each.strategy.wait() <= now
-            } or ready
+            ready = {key: each for key, each in ready.items() if self._may_start(each)} or ready
         due = self._due(ready, elapsed)
         key = min(due, key=due.__getitem__)
         account = ready[key]
@@ -75,10 +72,20 @@ class Scheduler:
             self._retired.add(key)
         return True
 
+    def _may_start(self, account: _Account) -> bool:
+        strategy, context = account.strategy, self._context
+        if self._stage is Stage.IMPROVING and strategy.name in context.role.favoured:
+            return True
+        longer = 1 + (self._settings.hopeful_wait - 1) * self._hope
+        return longer * strategy.wait() <= context.clock.now
+
     def _hope_of_proof(self, strategies: list[Strategy]) -> float:
         """From 0 to 1. If neighbourhoods of most decisions are easy, the whole may be too."""
-        settings = self._settings
-        reach, (low, high) = max(s.started and s.reach() for s in strategies), settings.hopeful_reach
+        settings, incumbent = self._settings, self._context.incumbent
+        low, high = settings.hopeful_reach
+        reach = max(s.started and s.reach() for s in strategies)
+        if incumbent.upper - incumbent.lower == 1:  # any better solution is as hard as the proof
+            reach = high
         hope = min(1.0, max(0.0, (reach - low) / (high - low)))
         return hope / (1 + self._context.clock.now / settings.hope_seconds)
 
@@ -136,13 +143,13 @@ class Scheduler:
         context, settings = self._context, self._settings
         best_rate, recently = max(s.rate for s in strategies), settings.recent * elapsed
         improving = any(not s.proves and s.idle < recently and s.rate for s in strategies)
-        favours_proofs, weights = context.rank % 2 == 1, []
+        weights = []
         for strategy, claim in zip(strategies, self._claims(strategies), strict=True):
             weight = claim + strategy.bonus(best_rate)
-            if not strategy.proves and not strategy.rate:
-                weight *= 1 - settings.restraint * self._hope
-            if context.portfolio > 1 and strategy.proves == favours_proofs:
+            if strategy.name in context.role.favoured:
                 weight *= settings.speciality
+            elif not strategy.proves and not strategy.rate:
+                weight *= 1 - settings.restraint * self._hope
             if strategy.useful_late and strategy.idle > 0 and improving:
                 weight *= max(settings.early_proof, self._hope)
             weights.append(weight)
@@ -162,6 +169,8 @@ class Scheduler:
         }
         budget = settings.heuristics + settings.heuristics_growth * self._context.clock.now
         total = min(budget, sum(claims[strategy] for strategy in heuristics))
+        if not any(strategy.last_gain for strategy in heuristics):
+            total *= settings.barren
         for strategy, merit in heuristics.items():
             claims[strategy] = total * merit / sum(heuristics.values())
         return list(claims.values())

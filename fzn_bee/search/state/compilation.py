@@ -136,7 +136,7 @@ class Compilation:
     @cached_property
     def prover(self) -> Oracle:
         """For long questions. Its clauses need hold only in solutions better than the best."""
-        return self.oracle("alternating" if self.context.rank % 2 else "stable")
+        return self.oracle(self.context.role.prover)
 
     def budget(self) -> Budget:
         """A first budget of conflicts, smaller where each costs more."""

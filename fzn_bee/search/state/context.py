@@ -12,6 +12,7 @@ from fzn_bee.search.events import Link, Statistics
 from fzn_bee.search.state.centre import Centre
 from fzn_bee.search.state.clock import Clock
 from fzn_bee.search.state.incumbent import Incumbent
+from fzn_bee.search.state.roles import role_of
 
 if TYPE_CHECKING:
     from fzn_bee.local.solver import Solver
@@ -30,12 +31,15 @@ class Context:
         self.settings = options.settings
         self.rank, self.portfolio = rank, portfolio
         """This worker's place among those that search the same problem, and their number."""
+        self.role = role_of(rank, portfolio)
         self.random = Random(f"{options.seed} {rank}")
         self.clock = Clock(options.time_limit)
         self.incumbent = Incumbent(model, link, self.clock)
         self.centre = Centre(self.incumbent, self.settings.excursions, self.random)
         self.compilations: list[Compilation] = []
         """The forms of the whole model that are searched. A strategy may add or replace one."""
+        self.refuting = False
+        """Whether a formula with only better solutions than the best is being searched."""
         self.local_search: Solver | None = None
         """Made by whoever needs it first, which may be before there is a compilation."""
         self.refusal: TooLargeError | None = None

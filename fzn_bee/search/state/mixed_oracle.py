@@ -49,4 +49,7 @@ class MixedOracle(Oracle):
                 literals = formula.phases(best)
                 self._engine.guide(formula.integers(best, literals), literals)
                 context.clock.charge(steps=2 * len(best))
-        return super().ask(assumptions, conflicts)
+        answer = super().ask(assumptions, conflicts)
+        if self._kind != "quick" and whole and best is not None:
+            self._engine.set_decay(self._settings.decays[answer.timed_out])
+        return answer

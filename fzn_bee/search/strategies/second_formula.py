@@ -2,7 +2,7 @@
 
 Their sizes do not tell for certain which is better. Both then stay, with strategies of their own
 and one best solution, and the scheduler gives the time to whichever gains. With several workers,
-the last one makes its second formula at once, and drops its first.
+one makes its second formula at once, and drops its first.
 """
 
 from fzn_bee.search.scheduling.strategy import AT_ONCE, URGENT, Needs, Stage, Strategy
@@ -19,7 +19,7 @@ class SecondFormula(Strategy):
     def __init__(self, compilation: Compilation) -> None:
         super().__init__(compilation)
         self._last_upper, self._since = self.incumbent.upper, 0.0
-        self._replacing = 0 < self.context.rank == self.context.portfolio - 1
+        self._replacing = self.context.role.rival
 
     def delay(self) -> float:
         return AT_ONCE

@@ -18,6 +18,7 @@ from fzn_bee.search.strategies.lns.projects import Projects
 from fzn_bee.search.strategies.lns.recompiling import Recompiling
 from fzn_bee.search.strategies.lns.schedules import Schedules
 from fzn_bee.search.strategies.local_search import LocalSearch
+from fzn_bee.search.strategies.refutation import Refutation
 from fzn_bee.search.strategies.relaxation.branch_and_cut import BranchAndCut
 from fzn_bee.search.strategies.relaxation.lattice import LatticeSearch
 from fzn_bee.search.strategies.relaxation.mip import PartSearch, WholeSearch
@@ -41,6 +42,7 @@ STRATEGIES: tuple[type[Strategy], ...] = (
     Projects,
     Cores,
     Descent,
+    Refutation,
     Schedules,
     Neighbourhoods,
     Recompiling,

@@ -102,7 +102,8 @@ class SecondSearch(_FirstSearch):
     """Uses an alternating oracle if the prover is stable, and the reverse."""
 
     def _open(self) -> Oracle:
-        return self.compilation.oracle("stable" if self.context.rank % 2 else "alternating")
+        stable = self.context.role.prover == "stable"
+        return self.compilation.oracle("alternating" if stable else "stable")
 
     def delay(self) -> float:
         settings = self.settings.first
