@@ -454,21 +454,6 @@ class Shrinking(NamedTuple):
     """And further apart by this share of the time so far, so that a long run has few."""
 
 
-class Refutation(NamedTuple):
-    """A late proof on a formula of its own."""
-
-    rest: float = 3.0
-    """The best solution must have stood this many times as long as making that formula takes."""
-    backoff: float = 0.3
-    """And longer by this share of the time so far."""
-    clauses: int = 1_500_000
-    """A larger formula takes too much memory beside the first."""
-    claim: float = 0.9
-    """It takes over most of descent's."""
-    descent: float = 0.25
-    """This share stays with descent, whose encoding of the cost may be the stronger."""
-
-
 class Listing(NamedTuple):
     """Listing, counting and fixed search. Work is counted in NumPy's operations on one number."""
 
@@ -625,7 +610,6 @@ class Settings(NamedTuple):
     projects: Projects = Projects()
     rival: Rival = Rival()
     shrinking: Shrinking = Shrinking()
-    refutation: Refutation = Refutation()
     relaxation: Relaxation = Relaxation()
     mip: Mip = Mip()
     lattice: Lattice = Lattice()

@@ -148,7 +148,7 @@ class Scheduler:
             weight = claim + strategy.bonus(best_rate)
             if strategy.name in context.role.favoured:
                 weight *= settings.speciality
-            elif not strategy.proves and not strategy.rate:
+            elif strategy.speculative and not strategy.rate:
                 weight *= 1 - settings.restraint * self._hope
             if strategy.useful_late and strategy.idle > 0 and improving:
                 weight *= max(settings.early_proof, self._hope)
@@ -165,7 +165,7 @@ class Scheduler:
         heuristics = {
             s: claim * max(settings.least_merit, s.last_gain / latest)
             for s, claim in claims.items()
-            if s.searches and not s.proves
+            if s.speculative
         }
         budget = settings.heuristics + settings.heuristics_growth * self._context.clock.now
         total = min(budget, sum(claims[strategy] for strategy in heuristics))

@@ -99,6 +99,11 @@ class Strategy:
         """Its weight while it gains nothing, where descent has about 1; 0 retires it for good."""
         raise NotImplementedError
 
+    @property
+    def speculative(self) -> bool:
+        """Whether only its gains show its worth. Such strategies share one budget of claims."""
+        return self.searches and not self.proves
+
     def reach(self) -> float:
         """The share of the decisions that it can free, and still search to the end."""
         return 0.0

@@ -38,8 +38,6 @@ class Context:
         self.centre = Centre(self.incumbent, self.settings.excursions, self.random)
         self.compilations: list[Compilation] = []
         """The forms of the whole model that are searched. A strategy may add or replace one."""
-        self.refuting = False
-        """Whether a formula with only better solutions than the best is being searched."""
         self.local_search: Solver | None = None
         """Made by whoever needs it first, which may be before there is a compilation."""
         self.refusal: TooLargeError | None = None

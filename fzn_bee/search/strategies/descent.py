@@ -49,7 +49,6 @@ class Descent(Strategy):
     def claim(self) -> float:
         settings = self.settings.descent
         if not self.compilation.mixed:
-            share = self.settings.refutation.descent if self.context.refuting else 1.0
-            return share * settings.claim
+            return settings.claim
         pace = self.compilation.prover.conflicts / (settings.hopeful_pace * self.spent)
         return settings.claim * min(1.0, max(settings.hopeless, pace))

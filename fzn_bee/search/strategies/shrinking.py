@@ -1,8 +1,9 @@
 """Compiling again under a better bound on the cost, so that simplification can use that bound.
 
 A good solution often narrows every integer, as a makespan does the times. The new formula may then
-be far smaller, or in the order encoding where the old one had binary digits. It loses all that was
-learnt. Assumed ranges depend on the bounds, so a model that has any is left alone.
+be far smaller, or in the order encoding where the old one had binary digits. And once the best
+cost has stood for a while, simplification alone may refute any better one. A new formula loses
+all that was learnt. Assumed ranges depend on the bounds, so a model that has any is left alone.
 Propagators take in a bound as it comes, so a mixed formula is made again only if it is too large.
 """
 
@@ -10,6 +11,8 @@ from fzn_bee.model.errors import TooLargeError
 from fzn_bee.search.scheduling.strategy import AT_ONCE, URGENT, Needs, Strategy
 from fzn_bee.search.state.compilation import Compilation, compile_request
 from fzn_bee.search.strategies.encoding import encode
+
+NEVER = float("inf")
 
 
 class Shrinking(Strategy):
@@ -23,6 +26,8 @@ class Shrinking(Strategy):
         self._began = self._shrink_at = self.clock.now
         self._tried = compilation.ceiling
         """The bound on the cost in the last compilation."""
+        self._last_upper: int | None = None
+        self._refute_at = NEVER
 
     def applies(self) -> bool:
         return not self.compilation.assumed
@@ -30,8 +35,19 @@ class Shrinking(Strategy):
     def delay(self) -> float:
         return AT_ONCE
 
+    def ready(self) -> bool:
+        if self._last_upper != self.incumbent.upper:
+            self._last_upper = self.incumbent.upper
+            self._refute_at = self._after_rest(self.compilation.preparing_seconds)
+        return self._may_shrink() or self.clock.now >= self._refute_at
+
     def step(self, seconds: float) -> None:
         request, upper, before = self.compilation.request, self.incumbent.upper, self.clock.now
+        if not self._may_shrink():
+            self._refute_at = NEVER
+            if compile_request(self.context, request.costing_at_most(upper - 1)) is None:
+                self.incumbent.close()
+            return
         self._tried = upper
         smaller = compile_request(self.context, request.costing_at_most(upper))
         if smaller:
@@ -50,7 +66,7 @@ class Shrinking(Strategy):
         settings, now = self.settings.shrinking, self.clock.now
         return now + settings.rest * seconds + settings.backoff * (now - self._began)
 
-    def ready(self) -> bool:
+    def _may_shrink(self) -> bool:
         """Whether the formula is sizeable, and the range of costs has halved since the last try."""
         old, upper = self.compilation, self.incumbent.upper
         floor = old.objective.floor if old.encoded else old.floor

@@ -18,7 +18,6 @@ from fzn_bee.search.strategies.lns.projects import Projects
 from fzn_bee.search.strategies.lns.recompiling import Recompiling
 from fzn_bee.search.strategies.lns.schedules import Schedules
 from fzn_bee.search.strategies.local_search import LocalSearch
-from fzn_bee.search.strategies.refutation import Refutation
 from fzn_bee.search.strategies.relaxation.branch_and_cut import BranchAndCut
 from fzn_bee.search.strategies.relaxation.lattice import LatticeSearch
 from fzn_bee.search.strategies.relaxation.mip import PartSearch, WholeSearch
@@ -42,7 +41,6 @@ STRATEGIES: tuple[type[Strategy], ...] = (
     Projects,
     Cores,
     Descent,
-    Refutation,
     Schedules,
     Neighbourhoods,
     Recompiling,

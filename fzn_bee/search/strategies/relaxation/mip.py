@@ -30,12 +30,18 @@ class _MipStrategy(LinearStrategy):
         lp.credited_to, self._parts = self.name, self._parts or Parts(lp, self.context)
         return self._parts
 
+    @property
+    def speculative(self) -> bool:
+        """Not where the relaxation is tight."""
+        lp = self.shared.lp
+        return not (lp and self.incumbent.best is not None and lp.root.solved and lp.tight)
+
     def claim(self) -> float:
         """Its full weight while it finds solutions or the relaxation is tight, else less."""
         settings, lp, weight = self.settings.relaxation, self.shared.lp, self.full_weight
         if lp is None or not lp.complete:
             return 0.0
-        if self.incumbent.best is not None and lp.root.solved and lp.tight:
+        if not self.speculative:
             return weight * max(self.settings.mip.stale, 1 / (1 + self.idle))
         return max(settings.loose_weight, weight * self.hope)
 
