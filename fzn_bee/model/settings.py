@@ -46,8 +46,8 @@ class Scheduling(NamedTuple):
     free, and still be searched to the end, goes from the one to the other."""
     hope_seconds: float = 60.0
     """It has halved after this long."""
-    restraint: float = 0.8
-    """At full hope, heuristics that gain nothing lose this share of their weight."""
+    restraints: tuple[float, float] = (0.8, 0.7)
+    """At full hope, heuristics lose this share of their weight: once stale, and while they gain."""
     hopeful_wait: float = 6.0
     """And those that have not started wait this many times as long."""
     recent: float = 0.1
@@ -170,7 +170,7 @@ class Cores(NamedTuple):
     """A proof is near if due within these seconds, plus this many times the time so far."""
     hard_horizon: tuple[float, float] = (0.5, 2.5)
     """The same once cores are hard, when each takes longer than the one before."""
-    claims: tuple[float, float, float, float] = (2.5, 0.7, 0.25, 0.1)
+    claims: tuple[float, float, float, float] = (2.5, 0.4, 0.15, 0.06)
     """While a proof is near, by easy cores or by hard ones; while the bound still rises; and when
     it has stopped."""
 

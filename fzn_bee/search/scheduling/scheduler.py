@@ -148,8 +148,8 @@ class Scheduler:
             weight = claim + strategy.bonus(best_rate)
             if strategy.name in context.role.favoured:
                 weight *= settings.speciality
-            elif strategy.speculative and not strategy.rate:
-                weight *= 1 - settings.restraint * self._hope
+            elif strategy.speculative:
+                weight *= 1 - settings.restraints[strategy.rate > 0] * self._hope
             if strategy.useful_late and strategy.idle > 0 and improving:
                 weight *= max(settings.early_proof, self._hope)
             weights.append(weight)

@@ -3,9 +3,11 @@
 import pytest
 
 from fzn_bee.model.options import TECHNIQUES, Options
+from fzn_bee.model.settings import Scheduling, Settings
 from fzn_bee.search.events import Statistics
 from fzn_bee.search.scheduling.strategy import Needs, Stage, Strategy
 from fzn_bee.search.state.compilation import compile_request
+from fzn_bee.search.state.roles import ROLES
 from fzn_bee.search.strategies.descent import Descent
 from fzn_bee.search.strategies.encoding import Encoding
 from fzn_bee.search.strategies.table import STRATEGIES, strategies
@@ -64,8 +66,7 @@ def test_more_heuristics_take_no_time_from_a_prover(count):
 
     heuristics = [type("Heuristic", (Prover,), {"proves": False, "name": "idle"})]
     heuristics += [type("Heuristic", (heuristics[0],), {}) for _ in range(count - 1)]
-    compilation = compiled(model_of([((0, 1000),)], [], objective=0))
-    compilation.context.incumbent.offer([1000], "search")
+    compilation = improving()
     take_turns(compilation, Prover, *heuristics, turns=100)
     assert 42 <= rounds(compilation, "prover") <= 50
 
@@ -98,15 +99,61 @@ def test_time_follows_the_gains_and_goes_to_proofs_when_they_end():
     assert counts[1] < 0.5
 
 
-@pytest.mark.parametrize(("rank", "portfolio", "turns"), [(0, 1, 30), (0, 4, 15), (1, 4, 45)])
-def test_only_the_members_of_a_portfolio_have_a_speciality(rank, portfolio, turns):
-    class Prover(Idle):
-        name, proves = "prover", True
+class Steady(Idle):
+    def bonus(self, best_rate):
+        return 0.0
 
-    compilation = compiled(model_of([((0, 1000),)], [], objective=0), rank, portfolio, workers=4)
+
+class Proving(Steady):
+    name, proves = "descent", True
+
+
+def improving(rank=0, portfolio=1):
+    """A search that has a formula and a poor solution, and whose heuristics keep their budget."""
+    settings = Settings(scheduling=Scheduling(barren=1.0))
+    model = model_of([((0, 1000),)], [], objective=0)
+    compilation = compiled(model, rank, portfolio, settings=settings)
+    take_turns(compilation, Encoding)
     compilation.context.incumbent.offer([1000], "search")
-    take_turns(compilation, Idle, Prover, turns=60)
-    assert rounds(compilation, "prover") == pytest.approx(turns, abs=3)
+    return compilation
+
+
+@pytest.mark.parametrize(("rank", "portfolio", "turns"), [(0, 1, 30), (0, 4, 9), (1, 4, 51)])
+def test_only_the_members_of_a_portfolio_have_a_speciality(rank, portfolio, turns):
+    compilation = improving(rank, portfolio)
+    take_turns(compilation, type("Moving", (Steady,), {"name": "mip"}), Proving, turns=60)
+    assert rounds(compilation, "descent") == pytest.approx(turns, abs=3)
+
+
+def test_each_role_differs_and_favours_strategies_that_exist():
+    assert len(set(ROLES)) == 8
+    assert {name for role in ROLES for name in role.favoured} <= {s.name for s in STRATEGIES}
+
+
+@pytest.mark.parametrize(("reach", "gap", "near"), [(0.2, 9, False), (0.9, 9, True), (0, 1, True)])
+def test_heuristics_yield_while_a_proof_seems_near(reach, gap, near):
+    class Reaching(Steady):
+        def reach(self):
+            return reach
+
+    class Late(Steady):
+        name = "late"
+
+        def wait(self):
+            return 0.5
+
+    compilation = improving()
+    compilation.context.incumbent.raise_bound(1000 - gap)
+    take_turns(compilation, Reaching, Late, Proving, turns=100)
+    assert rounds(compilation, "descent") == pytest.approx(83 if near else 50, abs=4)
+    assert (rounds(compilation, "late") == 0) == near
+
+
+def test_heuristics_that_have_never_gained_have_a_smaller_budget():
+    compilation = compiled(model_of([((0, 1000),)], [], objective=0))
+    compilation.context.incumbent.offer([1000], "search")
+    take_turns(compilation, Steady, Proving, turns=70)
+    assert rounds(compilation, "descent") == pytest.approx(50, abs=2)
 
 
 def test_a_strategy_that_needs_no_formula_runs_before_it_is_made_but_not_for_ever():

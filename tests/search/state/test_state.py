@@ -1,5 +1,7 @@
 """Oracles, compilations and the centre."""
 
+import pytest
+
 from fzn_bee.model.options import Options
 from fzn_bee.model.settings import Excursions, Settings
 from fzn_bee.search.state.context import Context
@@ -18,6 +20,16 @@ def test_an_oracle_answers_with_values_or_a_core():
     answer = oracle.ask(fixing(2, 1) + clash, 1000)
     assert answer.refuted
     assert set(answer.core) == set(clash)
+
+
+@pytest.mark.parametrize("kind", ["quick", "stable", "alternating"])
+def test_an_oracle_refutes_with_no_assumptions_in_any_sequence(kind):
+    compilation = compiled(assignment(4))
+    oracle, fixing = compilation.oracle(kind), compilation.formula.fixing
+    for literal in fixing(0, 3) + fixing(1, 3):
+        oracle.add((literal,))
+    answer = oracle.ask((), 1000)
+    assert (answer.refuted, answer.core) == (True, [])
 
 
 def test_a_problem_that_was_taken_and_changed_is_made_again():
@@ -59,3 +71,13 @@ def test_a_stalled_centre_goes_uphill_and_returns_if_that_brings_nothing():
         assert (centre.values, incumbent.best, centre.uphill_bound()) == ([6, 1], [5, 0], None)
     centre.begin_round()
     assert (centre.values, centre.failures, centre.uphill_bound()) == ([5, 0], 2, None)
+
+
+def test_excursions_that_keep_failing_grow_bolder_now_and_then():
+    centre, _ = started_centre(after=1, moves=1, patience=9, climbs=(1,), boldest=4)
+    climbs = []
+    for _ in range(72):
+        centre.begin_round()
+        if (bound := centre.uphill_bound()) is not None:
+            climbs.append(bound - 5)
+    assert climbs == [size for size in (1, 2, 1, 4, 1, 2, 1, 4) for _ in range(size)]

@@ -138,12 +138,13 @@ def test_the_second_formula_comes_once_the_first_has_stalled(mixed_first):
     assert context.incumbent.lower == context.incumbent.upper == optimum(model)
 
 
-def test_the_last_worker_takes_the_second_formula_at_once():
-    first = compiled(job_shop(0, 4, 30), rank=1, tuning=EAGER_TO_MIX)
-    first.context.portfolio = 2
-    take_turns(first, SecondFormula)
-    assert first.mixed
-    assert [each.mixed for each in first.context.compilations] == [False]
+def test_one_worker_of_four_takes_the_second_formula_at_once():
+    forms = []
+    for rank in range(4):
+        first = compiled(job_shop(0, 4, 30), rank, 4, tuning=EAGER_TO_MIX)
+        take_turns(first, SecondFormula)
+        forms += [each.mixed for each in first.context.compilations]
+    assert forms == [True, True, True, False]
 
 
 @pytest.mark.parametrize("encoding", ["eager", "lazy"])

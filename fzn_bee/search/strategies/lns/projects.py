@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING
 
-from fzn_bee.model.program import ALWAYS, UNKNOWN, Program, Project
+from fzn_bee.model.program import ALWAYS, LARGEST, UNKNOWN, Program, Project
 from fzn_bee.search.scheduling.strategy import Strategy
 from fzn_bee.search.state.mixed_oracle import MixedOracle
 from fzn_bee.search.strategies.lns.partial_order import PartialOrder
@@ -92,7 +92,7 @@ class Projects(Strategy):
 def project_of(
     program: Program, order: PartialOrder, integers: Sequence[int]
 ) -> tuple[list[int], Project | None]:
-    """The side of each event, and a solution's project. None if its times form a cycle."""
+    """The side of each event, and a solution's project. None if it has a cycle, or may overflow."""
     events = {program.cheap[0]: 0}
     tasks: list[tuple[int, int, int, int, int]] = []
     links: list[tuple[int, int, int]] = []
@@ -115,6 +115,8 @@ def project_of(
     except CycleError:
         return [], None
     if not tasks or any(side & 1 or integers[side >> 1] == UNKNOWN for side in events):
+        return [], None
+    if sum(task[3] for task in tasks) + sum(abs(gap) for _, gap, _ in links) > LARGEST:
         return [], None
     bounds = program.variables
     earliest = [n for s in events for n in (bounds[3 * (s >> 1)], -bounds[3 * (s >> 1) + 1])]
