@@ -172,8 +172,8 @@ class Justifier:
             for node in range(0, 2 * self._count, 2):
                 self._times[node] = self._current[node]
             for _ in range(1 + int(self._uniform() * self._uniform() * moved)):
-                node = 2 * int(self._uniform() * self._count)
-                self._times[node] += int((2 * self._uniform() - 1) * reach * self._length)
+                shifted: i64 = 2 * int(self._uniform() * self._count)
+                self._times[shifted] += int((2 * self._uniform() - 1) * reach * self._length)
             self._pass(0, 0)
             self._pass(0, 1)
             self._pass(1, 0)

@@ -569,6 +569,8 @@ class Mip(NamedTuple):
     """Both grow by as much again with every so many parts that bring nothing."""
     easy: float = 0.25
     """A part that ends within this share of its time was much too small."""
+    cutting: float = 0.4
+    """Cuts get this share of the parts' time: on a large program they take seconds to end."""
     parts_weight: float = 4.0
     """With a tight relaxation, its parts gain far more than those that clauses can search."""
     whole_weight: float = 1.0

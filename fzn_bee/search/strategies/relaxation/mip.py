@@ -61,13 +61,18 @@ class _MipStrategy(LinearStrategy):
 class PartSearch(_MipStrategy):
     """Large neighbourhood search, guided by the root of the relaxation."""
 
+    _cutting_credit = 0.0
+    """The seconds that may still go on cuts, which branch and cut also adds."""
+
     def advance(self, lp: "LinearModel") -> bool:
-        parts = self.parts(lp)
-        if lp.root.cutting and not (lp.root.solved and self.rounds == 0):
+        parts, solved, before = self.parts(lp), lp.root.solved, self.clock.now
+        if lp.root.cutting and (self._cutting_credit > 0 or not solved):
             lp.step()
+            self._cutting_credit -= (self.clock.now - before) * solved
         elif not lp.tree.exhausted:
             parts.search_one()
             self.rounds += 1
+            self._cutting_credit += self.settings.mip.cutting * (self.clock.now - before)
         return not lp.tree.exhausted
 
     @property

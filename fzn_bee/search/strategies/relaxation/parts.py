@@ -46,14 +46,14 @@ class Parts:
     def search_one(self) -> None:
         """Choose a part and search it, around the best solution or around the relaxation's.
 
-        The latter is taken while there is no solution, and ever more rarely while the gap is wide.
+        The latter is taken while there is no solution, and after that ever more rarely.
         """
         lp, context, settings = self._lp, self._context, self._settings
         root, target, start = lp.root, lp.target, context.clock.now
         root.narrow(target)
         self._rounds += 1
         program = root.program
-        first = context.incumbent.best is None or (not lp.tight and self._rounds.bit_count() == 1)
+        first = context.incumbent.best is None or self._rounds.bit_count() == 1
         if root.refuted or not program.matrix.height:
             lp.step()
             return
