@@ -1,5 +1,7 @@
 """Clauses for equations and disequations, value by value where that propagates more."""
 
+from math import prod
+
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding import sums
@@ -10,6 +12,9 @@ from fzn_bee.lp.rows import Rows, Term
 
 FEW_VALUES = 40
 """A reified equality between integers with no more values is encoded on direct literals."""
+
+MOST_SUBSCRIPTS = 4
+"""An equation with more terms besides its widest is taken for a sum, and not for an index."""
 
 
 def sides(terms: Terms, bound: int) -> tuple[Int, Int]:
@@ -33,7 +38,7 @@ def encode(enc: Encoder, terms: Terms, bound: int, when: int, unless: int) -> No
         return
     if len(terms) == 2 and _by_value(enc, terms[0][1], terms[1][1], unless):
         _encode_by_value(enc, *sides(terms, bound), when, unless)
-    elif len(terms) == 3 and (when, unless) == (TRUE, FALSE) and _is_index(terms):
+    elif (when, unless) == (TRUE, FALSE) and _is_index(terms):
         _encode_index(enc, terms, bound)
     else:
         if when != FALSE:
@@ -48,7 +53,7 @@ def is_by_value(terms: Terms) -> bool:
     """Whether an equation is among the names of things, of which bounds say little."""
     if len(terms) == 2:
         return all(x.tested and x.width > 2 for _, x in terms)
-    return len(terms) == 3 and _is_index(terms)
+    return _is_index(terms)
 
 
 def delegate(theory: Theory, terms: Terms, bound: int, when: int, unless: int) -> None:
@@ -110,33 +115,39 @@ def _encode_by_value(enc: Encoder, x: Int, y: Int, when: int, unless: int) -> No
 
 
 def _is_index(terms: Terms) -> bool:
-    """Whether the widest term is tested, and has about a value for each pair of the others'."""
-    (_, x), (_, y), (_, z) = sorted(terms, key=lambda term: term[1].width)
-    return z.tested and z.width > 4 and x.width * y.width <= 2 * z.width
+    """Whether the widest term is tested, and has about a value for each tuple of the others'."""
+    if not 2 < len(terms) <= MOST_SUBSCRIPTS + 1:
+        return False
+    *subscripts, z = sorted([x for _, x in terms], key=lambda x: x.width)
+    return z.tested and z.width > 4 and prod([x.width for x in subscripts]) <= 2 * z.width
 
 
 def _encode_index(enc: Encoder, terms: Terms, bound: int) -> None:
-    """Domain consistent: what an array access with two subscripts needs."""
-    (a, x), (b, y), (c, z) = sorted(terms, key=lambda term: term[1].width)
+    """Domain consistent: what an array access with several subscripts needs."""
+    *subscripts, (c, z) = sorted(terms, key=lambda term: term[1].width)
     rest = z.view(-c, bound)
-    pairs: dict[int, list[tuple[int, int]]] = {value: [] for value in rest.values()}
+    tuples: list[tuple[int, list[int]]] = [(0, [])]
+    for a, x in subscripts:
+        parts = [(a * value, enc.eq(x, value)) for value in x.values()]
+        tuples = [(s + part, [*way, literal]) for s, way in tuples for part, literal in parts]
+    ways: dict[int, list[list[int]]] = {value: [] for value in rest.values()}
     supports: dict[int, list[int]] = {}
-    columns = [(b * v, enc.eq(y, v)) for v in y.values()]
-    for u in x.values():
-        row = enc.eq(x, u)
-        for part, column in columns:
-            cell = enc.eq(rest, a * u + part)
-            enc.add(-row, -column, cell)
-            if cell != FALSE:
-                pairs[a * u + part].append((row, column))
-            for literal in (row, column):
-                supports.setdefault(literal, []).append(cell)
-    for value, ways in pairs.items():
+    for total, way in tuples:
+        cell = enc.eq(rest, total)
+        enc.add(*[-literal for literal in way], cell)
+        if cell != FALSE:
+            ways[total].append(way)
+        for literal in way:
+            supports.setdefault(literal, []).append(cell)
+    for value, own in ways.items():
         cell = enc.eq(rest, value)
-        enc.add(-cell, *[row for row, _ in ways])
-        enc.add(-cell, *[column for _, column in ways])
+        for place in range(len(subscripts)):
+            enc.add(-cell, *[way[place] for way in own])
     for literal, cells in supports.items():
         enc.add(-literal, *cells)
+    wider = z.width > subscripts[-1][1].width  # so that no two integers rely on each other
+    if wider and all(len(own) <= 1 for own in ways.values()):
+        enc.code(z.root).imply_exclusion()
 
 
 def _linearise_index(rows: Rows, terms: Terms, bound: int) -> None:

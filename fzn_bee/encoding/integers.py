@@ -27,7 +27,7 @@ class Coded:
         self._chain: list[int] = []
         self._tied: set[int] = set()
         self._linked_direct = 0
-        self._channelled = self._bounded = self._exclusive = self._ordered = False
+        self._channelled = self._bounded = self._exclusive = self._ordered = self._implied = False
         pending[self] = None
 
     @property
@@ -99,6 +99,10 @@ class Coded:
         self._ordered = True
         self._pending[self] = None
 
+    def imply_exclusion(self) -> None:
+        """Other clauses make exactly one direct literal true, so order literals are not needed."""
+        self._implied = True
+
     def link(self) -> None:
         """Tie the literals that are new since the last call to the rest."""
         root, clauses = self.root, self.sink.clauses
@@ -134,7 +138,8 @@ class Coded:
     def _only_direct(self) -> bool:
         """Whether every value has a direct literal, and nothing else has been asked for."""
         root = self.root
-        if self._ordered or root.width not in EXCLUSIVE_WIDTHS or len(self.direct) < root.width - 2:
+        cheap = self._implied or root.width in EXCLUSIVE_WIDTHS
+        if self._ordered or not cheap or len(self.direct) < root.width - 2:
             return False
         ends = root.at_or_above(root.lo + 1), root.hi
         return self.digits is None and not self._linked_direct and self.order.keys() <= {*ends}
@@ -144,7 +149,9 @@ class Coded:
         if not self._exclusive:
             self._exclusive = True
             literals = [self.eq(value) for value in self.root.values()]
-            self.sink.clauses += [literals, *combinations([-literal for literal in literals], 2)]
+            if not self._implied:
+                self.sink.clauses.append(literals)
+                self.sink.clauses += combinations([-literal for literal in literals], 2)
             self._chain = sorted(self.order)
 
     def _link_chain(self) -> None:

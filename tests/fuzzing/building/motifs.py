@@ -1,6 +1,7 @@
 """Groups of constraints as flattening leaves them, which the compiler treats specially."""
 
 from itertools import combinations
+from math import prod
 
 from fzn_bee.model.signatures import GATES, REIFIABLE
 from tests.fuzzing.building.builtin_builders import BUILTIN_BUILDERS, Builder, conclude, weights_for
@@ -161,14 +162,16 @@ def _permutation_sums(draft: Draft) -> None:
 
 
 def _subscripts(draft: Draft) -> None:
-    """Access to an array of two dimensions, whose result is then compared with constants."""
-    rows, columns = draft.length(2), draft.rng.randint(2, 4)
-    row, column = draft.integer(within=(1, rows)), draft.integer(within=(1, columns))
-    index = draft.result(lambda value_of: columns * (value_of(row) - 1) + value_of(column))
+    """Access to an array of two or three dimensions, whose result is compared with constants."""
+    rng = draft.rng
+    sizes = [draft.length(2), *(rng.randint(2, 4) for _ in range(rng.choice((1, 1, 2))))]
+    strides = [prod(sizes[place + 1 :]) for place in range(len(sizes))]
+    subscripts, offset = [draft.integer(within=(1, size)) for size in sizes], sum(strides) - 1
+    index = draft.result(lambda value_of: dot(strides, [*map(value_of, subscripts)]) - offset)
     if index is None:
         return
-    draft.post("int_lin_eq", [columns, 1, -1], [row, column, index], columns, defines=index)
-    table = [draft.rng.randrange(rows + columns) for _ in range(rows * columns)]
+    draft.post("int_lin_eq", [*strides, -1], [*subscripts, index], offset, defines=index)
+    table = [rng.randrange(sum(sizes)) for _ in range(prod(sizes))]
     if 1 <= draft.planted[index] <= len(table):
         conclude(draft, "array_int_element", [index, table])
         entry = draft.constraints[-1].args[-1]
