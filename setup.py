@@ -32,9 +32,13 @@ DIRECTIVES = {
     "auto_pickle": False,
 }
 TYPED = (
+    "flatzinc/scanner.py",
+    "flatzinc/symbols.py",
     "core/[a-z]*.py",
     "encoding/[a-z]*.py",
     "constraints/**/[a-z]*.py",
+    "compiler/decoding.py",
+    "compiler/mixing.py",
     "compiler/passes/polarity.py",
     "compiler/passes/recovery.py",
     "compiler/passes/sharing.py",

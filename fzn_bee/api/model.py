@@ -23,7 +23,8 @@ from fzn_bee.api.results import Cnf, Result, Solution
 from fzn_bee.api.session import Session
 from fzn_bee.model import records
 from fzn_bee.model.options import Options
-from fzn_bee.runs.diagnosis.follow_up import conflict_statistics, with_conflict, with_proof
+from fzn_bee.runs.diagnosis.follow_up import with_conflict, with_proof
+from fzn_bee.runs.diagnosis.wording import conflict_statistics
 from fzn_bee.runs.streams import Events
 from fzn_bee.search import events
 from fzn_bee.search.events import Status

@@ -9,7 +9,6 @@ from typing import Protocol
 from fzn_bee.cli.progress import READING, Progress, tell
 from fzn_bee.model.errors import BeeError
 from fzn_bee.model.records import Model
-from fzn_bee.runs.diagnosis.follow_up import conflict_statistics
 from fzn_bee.runs.goals import costs
 from fzn_bee.search.events import (
     Bound,
@@ -199,6 +198,7 @@ class Report:
         if conflict is None:
             return
         from fzn_bee.cli.conflict import conflict_lines
+        from fzn_bee.runs.diagnosis.wording import conflict_statistics
 
         names = writer.names()
         self._values.update(conflict_statistics(model, conflict, names).values)

@@ -5,7 +5,6 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
-from pathlib import Path, PurePosixPath
 
 
 @cache
@@ -18,23 +17,28 @@ def memory_limit() -> int:
     import resource
 
     physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    limits = [resource.getrlimit(resource.RLIMIT_AS)[0], *container_limits(Path("/"))]
+    limits = [resource.getrlimit(resource.RLIMIT_AS)[0], *container_limits("")]
     return min([physical, *(limit for limit in limits if limit != resource.RLIM_INFINITY)])
 
 
-def container_limits(root: Path) -> Iterator[int]:
+def container_limits(root: str | os.PathLike[str]) -> Iterator[int]:
     """The limits of Linux's control groups, of either version, from our own up to the top one.
 
     A container often sees its own group as the top, under a name that does not exist there.
     """
     with suppress(OSError):
-        for line in (root / "proc/self/cgroup").read_text("utf-8", "replace").splitlines():
+        for line in _read(f"{root}/proc/self/cgroup").splitlines():
             _, controllers, name = line.split(":", 2)
             if controllers and "memory" not in controllers.split(","):
                 continue
-            top = root / "sys/fs/cgroup" / controllers
             file = "memory.limit_in_bytes" if controllers else "memory.max"
-            group = PurePosixPath(name.lstrip("/"))
-            for each in group, *group.parents:
+            group = name.rstrip("/").split("/")
+            for depth in range(len(group), 0, -1):
+                folder = f"{root}/sys/fs/cgroup/{controllers}{'/'.join(group[:depth])}"
                 with suppress(OSError, ValueError):  # No limit reads "max".
-                    yield int((top / each / file).read_bytes())
+                    yield int(_read(f"{folder}/{file}"))
+
+
+def _read(path: str) -> str:
+    with open(path, encoding="utf-8", errors="replace") as file:  # `pathlib` takes 5 ms to import
+        return file.read()

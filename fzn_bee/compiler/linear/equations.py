@@ -1,7 +1,6 @@
 """Equations that are hard to hit, and rows that state them by a basis of their solutions."""
 
-from collections.abc import Iterator, Sequence
-from statistics import median_low
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from fzn_bee.constraints.linear import AtMost, Equal
@@ -51,10 +50,16 @@ class Equation(NamedTuple):
     templates: tuple[Template, ...]
 
 
+def _median(numbers: Iterable[int]) -> int:
+    from statistics import median_low  # slow to import, and few models come this far
+
+    return median_low(numbers)
+
+
 def _hard(t: Equal | AtMost) -> Equation | None:
     """None if the coefficients are small, or a variable takes up the slack."""
     sparse = {x for _, x in t.terms if SPARSE * x.size < x.hi - x.lo and x.size <= VARIABLES}
-    usual = median_low(abs(c) * ((x.hi - x.lo) // x.size if x in sparse else 1) for c, x in t.terms)
+    usual = _median(abs(c) * ((x.hi - x.lo) // x.size if x in sparse else 1) for c, x in t.terms)
     if usual < COEFFICIENT or usual <= sum(x.size - 1 for c, x in t.terms if abs(c) == 1):
         return None
     terms, bound = dict[Unknown, int](), t.bound
@@ -83,7 +88,7 @@ def _equations(p: Problem) -> Iterator[Equation]:
             limits[frozenset(t.terms)] = t
         elif found := _hard(t):
             width = t.bound + opposite.bound
-            if 0 <= width * COEFFICIENT < median_low(map(abs, found.terms.values())):
+            if 0 <= width * COEFFICIENT < _median(map(abs, found.terms.values())):
                 yield found._replace(width=width, templates=(t, opposite))
 
 

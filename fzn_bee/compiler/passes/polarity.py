@@ -6,9 +6,7 @@ nothing else mentions, so cycles and second definitions keep both directions. De
 recomputes the relaxed outputs, which can only move each the way that the others want.
 """
 
-from collections import Counter
 from collections.abc import Callable, Iterable
-from itertools import chain
 
 from fzn_bee.compiler.objective import Goal
 from fzn_bee.constraints.problem import Problem
@@ -42,13 +40,18 @@ def _tags(p: Problem, variables: Iterable[int]) -> list[int]:
     return both_ways(x for x in map(p.integer, variables) if not x.fixed)
 
 
+def _count(counts: list[int], tags: set[int]) -> None:
+    for tag in tags:
+        counts[tag] += 1
+
+
 class _Graph:
     def __init__(self, p: Problem) -> None:
         self.p = p
         self.wanted: set[int] = set()
-        self.waiting: Counter[int] = Counter()
+        self.waiting = [0] * len(p.parent)
         """How many unpeeled definitions mention each tag."""
-        self.settled: Counter[int] = Counter()
+        self.settled = [0] * len(p.parent)
         self.implied: dict[int, list[int]] = {}
         """To want an integer's literal is to want something of the integer."""
         for variable, meanings in p.meanings.items():
@@ -66,13 +69,15 @@ class _Graph:
     def _add(self, template: Template) -> None:
         tags, output = template.wants(), abs(template.output())
         through = self._through(tags)
+        tags = tags + through
+        mentioned = {abs(tag) for tag in tags}
         if self._is_free(output, through):
             self.definitions.setdefault(output, []).append(template)
-            self.mentions[template] = mentioned = set(map(abs, chain(tags, through)))
-            self.waiting.update(mentioned)
+            self.mentions[template] = mentioned
+            _count(self.waiting, mentioned)
         else:
-            self.wanted.update(tags, through)
-            self.settled.update(set(map(abs, chain(tags, through))))
+            self.wanted.update(tags)
+            _count(self.settled, mentioned)
 
     def _is_free(self, output: int, through: list[int]) -> bool:
         """Whether an output can be recomputed without changing an integer or its own inputs."""
@@ -85,11 +90,12 @@ class _Graph:
         return [further for tag in tags if tag in implied for further in implied[tag]]
 
     def want(self, tags: list[int]) -> None:
-        self.wanted.update(tags, self._through(tags))
+        self.wanted.update(tags)
+        self.wanted.update(self._through(tags))
 
     def pin(self, tags: list[int]) -> None:
         self.want(tags)
-        self.settled.update(set(map(abs, chain(tags, self._through(tags)))))
+        _count(self.settled, {abs(tag) for tag in tags + self._through(tags)})
 
     def uses(self, tag: int) -> int:
         return self.waiting[tag] + self.settled[tag]

@@ -9,22 +9,18 @@ from collections.abc import Generator
 from contextlib import closing
 from functools import partial
 
-from fzn_bee.model.naming import Names, own_names
 from fzn_bee.model.options import Options
-from fzn_bee.model.origins import describe, identify
 from fzn_bee.model.records import Model
 from fzn_bee.processes.jobs import InternalError, LostError
 from fzn_bee.processes.workers import run_job
 from fzn_bee.runs.streams import Events, time_left
 from fzn_bee.search.events import (
     Caution,
-    Conflict,
     Event,
     Finished,
     Phase,
     Settled,
     Solution,
-    Statistics,
     Status,
 )
 
@@ -91,12 +87,3 @@ def _until_finished(events: Events) -> Generator[Event, None, tuple[Status | Non
                 best = event.objective
             yield event
     return status, best
-
-
-def conflict_statistics(model: Model, conflict: Conflict, names: Names) -> Statistics:
-    """A conflict in words: one line for each assumption and statement."""
-    names = own_names(model, names)
-    assumed = identify(model, conflict.assumptions or (), names)
-    lines = [f"the assumption {name}" for name in assumed]
-    lines += [describe(model, statement, names) for statement in conflict.statements or ()]
-    return Statistics({"core": "\n".join(lines), "coreMinimal": int(conflict.minimal)})
