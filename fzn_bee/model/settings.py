@@ -349,6 +349,8 @@ class LocalSearch(NamedTuple):
     late_start: float = 8.0
     """It starts at this many times that time, by when the formula has been tried; unless it has a
     tour or packing to keep whole, or weighted sums dominate and there is no solution yet."""
+    unanswered_start: float = 2.0
+    """Or at this many, while an objective has no solution: such a search is far from its end."""
     value_seconds: float = 3e-5
     """Simplifying a circuit, an all-different or a packing, for each value of each variable."""
     early_ratio: float = 1.6

@@ -17,7 +17,7 @@ from tests.local import models
 from tests.local.test_moves import costs
 
 TASKS = range(6)
-STYLES = "disjunctive", "pairs", "positions"
+STYLES = "disjunctive", "pairs", "big M", "two Booleans", "positions"
 PARALLEL_STYLES = "clauses", "demands", "lengths", "boxes"
 
 
@@ -40,6 +40,14 @@ def one_machine(style, seed):
     elif style == "pairs":
         for i, j in combinations(TASKS, 2):
             model.post("bool_clause", (before(i, j), before(j, i)), ())
+    elif style != "positions":
+        for i, j in combinations(TASKS, 2):
+            first = model.integer(0, 1)
+            second = first if style == "big M" else model.integer(0, 1)
+            model.post("int_lin_le", (1, -1, 200), (starts[i], starts[j], first), 200 - gaps[i][j])
+            model.post("int_lin_le", (1, -1, -200), (starts[j], starts[i], second), -gaps[j][i])
+            if second != first:
+                model.post("int_lin_le", (-1, 1), (first, second), 0)
     else:
         places = model.integers(6, 1, 6)
         model.post("bee_all_different", places)
@@ -52,7 +60,7 @@ def one_machine(style, seed):
         for i, j in pairwise(order):
             times[j] = max(releases[j], times[i] + gaps[i][j])
         clash = any(times[i] + gaps[i][j] > times[j] for i, j in combinations(order, 2))
-        return math.inf if clash and style == "pairs" else sum(times.values())
+        return math.inf if clash and style != "positions" else sum(times.values())
 
     return model.minimise(starts), min(map(cost, permutations(TASKS)))
 

@@ -7,6 +7,7 @@ from itertools import accumulate, chain
 from fzn_bee.local import operations as ops
 from fzn_bee.local.building import chains, choices, costs, least_bounds, rows, sequences
 from fzn_bee.local.building.arrangements import NOBODY, Arrangement, arrange
+from fzn_bee.local.building.disjunctions import recover_disjunctions
 from fzn_bee.local.building.graph import Graph, Tally, depths
 from fzn_bee.local.building.translation import Translation
 from fzn_bee.model.records import Model
@@ -37,6 +38,7 @@ def _reachable(sources: list[list[int]], roots: Iterable[int], known: set[int]) 
 def _recover(translation: Translation) -> tuple[list[Arrangement], list[sequences.Succession]]:
     """Finds the model's structure, and derives the inputs that follow from others."""
     graph = translation.graph
+    recover_disjunctions(graph)
     choices.merge_booleans(graph)
     successions = sequences.add_predecessors(graph, translation.globals, translation.objective)
     notes = translation.globals.distinct

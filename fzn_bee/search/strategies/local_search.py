@@ -145,8 +145,11 @@ class LocalSearch(Strategy):
         settings, compilation = self.settings.local_search, self.compilation
         if self.context.local_search:
             return 0.0
-        if self._has_moves or (self.incumbent.best is None and compilation.structure.sums_dominate):
+        unanswered = self.incumbent.best is None
+        if self._has_moves or (unanswered and compilation.structure.sums_dominate):
             wait = settings.head_start * self._set_up_seconds
+        elif unanswered and self.context.model.objective is not None:
+            wait = settings.unanswered_start * self._set_up_seconds
         else:
             wait = max(settings.late_start * self._set_up_seconds, self.settings.scheduling.opening)
         return max(wait, head_start(compilation))
