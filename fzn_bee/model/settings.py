@@ -50,6 +50,8 @@ class Scheduling(NamedTuple):
     """At full hope, heuristics lose this share of their weight: once stale, and while they gain."""
     hopeful_wait: float = 6.0
     """And those that have not started wait this many times as long."""
+    longest_hope: float = 2.5
+    """But at most these seconds longer: a part may be easy while the whole is not."""
     recent: float = 0.1
     """Solutions count as still improving if one came within this share of the time so far."""
     early_proof: float = 0.4

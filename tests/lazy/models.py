@@ -12,7 +12,7 @@ from fzn_bee.search.events import Status
 from tests.fuzzing.oracles import Recorder
 from tests.fuzzing.printing import model_of
 
-MACHINE_FORMS = ("global", "reified", "big-M")
+MACHINE_FORMS = ("global", "reified", "big-M", "if")
 
 
 class Sheet:
@@ -40,11 +40,16 @@ def post_machine(sheet: Sheet, starts, lengths, form: str, horizon: int) -> None
         sheet.post("bee_disjunctive", starts, [sheet.add(length) for length in lengths])
         return
     for (x, p), (y, q) in combinations(zip(starts, lengths, strict=True), 2):
-        if form == "reified":
+        if form in ("reified", "if"):
             first, second = sheet.add("bool"), sheet.add("bool")
             sheet.post("int_lin_le_reif", (1, -1), (x, y), -p, first)
             sheet.post("int_lin_le_reif", (1, -1), (y, x), -q, second)
-            sheet.post("bool_clause", (first, second), ())
+            if form == "reified":
+                sheet.post("bool_clause", (first, second), ())
+                continue
+            sheet.post("int_le_reif", x, y, ahead := sheet.add("bool"))
+            sheet.post("bool_clause", (first,), (ahead,))
+            sheet.post("bool_clause", (second, ahead), ())
         else:
             swapped, big = sheet.integer(0, 1), 2 * horizon
             sheet.post("int_lin_le", (1, -1, -big), (x, y, swapped), -p)

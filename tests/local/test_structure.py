@@ -18,7 +18,7 @@ from tests.local.test_moves import costs
 
 TASKS = range(6)
 STYLES = "disjunctive", "pairs", "big M", "two Booleans", "positions"
-PARALLEL_STYLES = "clauses", "demands", "lengths", "boxes"
+PARALLEL_STYLES = "clauses", "by number", "by rows", "demands", "lengths", "boxes"
 
 
 def one_machine(style, seed):
@@ -92,6 +92,19 @@ def parallel_machines(style, seed):
     for i, j in combinations(tasks, 2) if style == "clauses" else ():
         differ = model.define("int_ne_reif", machines[i], machines[j], high=1)
         model.post("bool_clause", (differ, before(i, j), before(j, i)), ())
+    orders = {pair: model.integer(0, 1) for pair in combinations(tasks, 2) if style == "by rows"}
+    for k, number in enumerate(numbers) if style in ("by number", "by rows") else ():
+        label = model.integer(number, number)
+        here = tuple(model.define("int_eq_reif", each, label, high=1) for each in machines)
+        for i, j in combinations(tasks, 2):
+            ways = [((starts[a], starts[b]), table[a][k]) for a, b in ((i, j), (j, i))]
+            if style == "by number":
+                apart = [model.define("int_lin_le_reif", (1, -1), xs, -p, high=1) for xs, p in ways]
+                model.post("bool_clause", tuple(apart), (here[i], here[j]))
+                continue
+            for (pair, length), big, total in zip(ways, (99, -99), (297, 198), strict=True):
+                terms = *pair, orders[i, j], here[i], here[j]
+                model.post("int_lin_le", (1, -1, big, 99, 99), terms, total - length)
     for number in numbers if style in ("demands", "lengths") else ():
         label = model.integer(number, number)
         here = tuple(model.define("int_eq_reif", each, label, high=1) for each in machines)

@@ -29,9 +29,14 @@ def recover_machines(
         if gap > 0 and condition != ALWAYS and x & 1 == y & 1:
             implied.setdefault(condition, {})[(y ^ 1, x ^ 1) if x & 1 else (x, y)] = gap
     either = [(side, side ^ 1) for side in implied if side & 1]
+    partners: dict[int, int] = {}
     for clause in clauses if implied else ():
         if len(clause) == 2 and clause[0] in conditions and clause[1] in conditions:
-            either.append((conditions[clause[0]], conditions[clause[1]]))
+            a, b = conditions[clause[0]], conditions[clause[1]]
+            either.append((a, b))
+            partners[a], partners[b] = b, a
+    # `if c then a else b` gives a clause with `c` and one with its negation.
+    either += [(partners[c], partners[c ^ 1]) for c in partners if c & 1 and c ^ 1 in partners]
     gaps = _disjunctions((implied.get(a, {}), implied.get(b, {})) for a, b in either)
     edges = sorted((x >> 1, y >> 1) for x, y in gaps if x < y)
     for clique in cliques(len(program.variables) // 3, edges, FEWEST_TASKS) if edges else ():

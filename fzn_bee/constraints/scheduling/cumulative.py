@@ -2,6 +2,7 @@
 
 from itertools import combinations
 
+from fzn_bee.constraints.linear import AtMost
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.constraints.scheduling.disjunctive import Disjunctive
 from fzn_bee.constraints.scheduling.resources import (
@@ -21,11 +22,23 @@ from fzn_bee.encoding.theory import Theory
 from fzn_bee.model.options import Options
 from fzn_bee.model.program import Resource, Usage
 
+MOST_TERMS = 200_000
+"""The sums that stand for a resource whose times are all known have no more than this in all."""
+
 
 class Cumulative(SharedResource):
     """Where its demands turn out to exclude one another, it is encoded as a `Disjunctive`."""
 
     __slots__ = ()
+
+    def decompose(self, p: Problem) -> None:
+        """Where only the demands are open, it is a sum at each peak, which a relaxation can use."""
+        super().decompose(p)
+        timed = all(task.start.fixed and task.duration.fixed for task in self.tasks)
+        if timed and (peaks := _peaks(self.tasks)) is not None:
+            self.alive = False
+            for demands in peaks:
+                p.post(AtMost([(-1, self.capacity), *[(1, x) for x in demands]], 0))
 
     def _machine(self) -> Disjunctive | None:
         """The same constraint, if no two tasks can run together, and any one can."""
@@ -95,6 +108,23 @@ class Cumulative(SharedResource):
             else:
                 parts = [(w, enc.all_of(on, d)) for on, x in others for w, d in enc.weighted(1, x)]
                 sums.weighted_at_most(enc, lasts, parts + enc.weighted(-1, capacity), 0)
+
+
+def _peaks(tasks: list[Task]) -> list[list[Int]] | None:
+    """The demands of each maximal set of fixed tasks that run together; None if too many."""
+    peaks: list[list[Int]] = []
+    running: list[tuple[int, Int]] = []
+    terms = 0
+    for task in sorted([t for t in tasks if t.duration.lo > 0], key=lambda t: t.start.lo):
+        staying = [each for each in running if each[0] > task.start.lo]
+        if len(staying) < len(running):
+            peaks.append([demand for _, demand in running])
+            terms += len(running)
+        if terms + len(staying) > MOST_TERMS:
+            return None
+        running = staying
+        running.append((task.start.lo + task.duration.lo, task.demand))
+    return [*peaks, [demand for _, demand in running]]
 
 
 def _overlaps(enc: Encoder, first: Task, second: Task) -> tuple[int, int]:

@@ -215,6 +215,9 @@ def _shape(
     if circuit := _circuit(members, everything, note.repeated, identities):
         return ops.CIRCUIT, *circuit
     labels = sorted(set(values) - set(constants))
+    if note.repeated is not None and note.exact:  # Routes in one row, with a depot between them.
+        labels = sorted(labels + [note.repeated] * (len(inputs) - len(labels)))
+        return (ops.SEQUENCE, inputs, labels) if len(labels) == len(inputs) else None
     if note.repeated is not None or len(labels) < len(inputs):
         return None
     return ops.SEQUENCE, inputs + [NOBODY] * (len(labels) - len(inputs)), labels

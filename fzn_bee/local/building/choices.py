@@ -155,7 +155,9 @@ def distinct_by_counts(graph: Graph) -> list[Distinct]:
                 for penalty, nodes, _, length in whole
                 if length == len(nodes) and (square or graph.operation[penalty] == ops.EXCESS)
             ]
-            found.append(Distinct(members, kept, repeated=min(shared, default=None)))
+            needed = {row[2] for row in whole if graph.operation[row[0]] == ops.ABSOLUTE}
+            exact = needed == takers.keys() - shared
+            found.append(Distinct(members, kept, repeated=min(shared, default=None), exact=exact))
     return found
 
 

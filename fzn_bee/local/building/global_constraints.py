@@ -41,6 +41,8 @@ class Distinct:
     """In a circuit, the value that stands for the first member."""
     repeated: int | None = None
     """A value that any number of members may have."""
+    exact: bool = False
+    """Whether each other value must be taken."""
 
 
 class Globals:

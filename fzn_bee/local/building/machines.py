@@ -65,33 +65,78 @@ def _triangular(graph: Graph, starts: list[int], gaps: dict[tuple[int, int], Lin
     )
 
 
-def _from_pairs(graph: Graph) -> Shop | None:
-    """Clauses of the form `x + a <= y \\/ y + b <= x`, or that the two machines differ."""
+def _binding(graph: Graph, node: int, weight: int) -> tuple[int, int] | None:
+    """The node and value for which a clause's literal is false, if it tests one value."""
+    if graph.free(node) and not graph.wide(node):
+        return node, graph.high[node] if weight > 0 else graph.low[node]
+    return graph.indicated(node) if weight > 0 else None
+
+
+def _guarded(graph: Graph, guards: dict[int, int]) -> tuple[set[int], int | None] | None:
+    """The two machines that must be the same for a clause to bind, and perhaps their number."""
+    if not guards:
+        return set(), None
+    if len(guards) == 1:
+        [(node, weight)] = guards.items()
+        machines = _equated(graph, node) if weight > 0 else set()
+        return (machines, None) if machines else None
+    first, second = (_binding(graph, *guard) for guard in guards.items())
+    return ({first[0], second[0]}, first[1]) if first and second and first[1] == second[1] else None
+
+
+def _by_machine(
+    graph: Graph, machines: dict[int, int], found: dict[tuple[int, int], dict[int | None, Linear]]
+) -> dict[tuple[int, int], Linear] | None:
+    """One gap for each pair, from those that may be given for each machine's number."""
     gaps: dict[tuple[int, int], Linear] = {}
-    clauses: dict[tuple[int, int], tuple[int, set[int]]] = {}
+    tables: dict[tuple[int, ...], Linear] = {}
+    for (x, y), own in found.items():
+        first, *others = own.values()
+        if all(gap == first for gap in others):
+            gaps[x, y] = first
+            continue
+        if None in own or any(terms for terms, _ in own.values()):
+            return None
+        machine, least = machines[x], min(constant for _, constant in own.values())
+        numbers = range(graph.low[machine], graph.high[machine] + 1)
+        if len(numbers) > TASKS.stop:
+            return None
+        extras = [own[k][1] - least if k in own else 0 for k in numbers]
+        if (key := (machine, *extras)) not in tables:
+            tables[key] = graph.lookup(scaled(term(machine), 1, -numbers.start), extras)
+        gaps[x, y] = scaled(tables[key], 1, least)
+    return gaps
+
+
+def _from_pairs(graph: Graph) -> Shop | None:
+    """Clauses `x + a <= y \\/ y + b <= x`, perhaps only for tasks that share a machine."""
+    found: dict[tuple[int, int], dict[int | None, Linear]] = defaultdict(dict)
+    clauses: dict[tuple[tuple[int, int], int | None], tuple[int, set[int]]] = {}
     seen: dict[int, Counter[int]] = defaultdict(Counter)
     for penalty in graph.penalties:
         terms = graph.sum[penalty][0]
-        if graph.operation[penalty] != ops.EXCESS or graph.high[penalty] != 1 or len(terms) > 3:
+        if graph.operation[penalty] != ops.EXCESS or graph.high[penalty] != 1 or len(terms) > 4:
             continue
-        found = {node: _gap(graph, node, weight) for node, weight in terms.items()}
-        sides = dict(filter(None, found.values()))
+        literals = {node: _gap(graph, node, weight) for node, weight in terms.items()}
+        sides = dict(filter(None, literals.values()))
         if len(sides) != 2 or any((y, x) not in sides for x, y in sides):
             continue
-        guards = [node for node in terms if not found[node]]
-        machines = _equated(graph, guards[0]) if guards and terms[guards[0]] > 0 else set()
-        if (machines or not guards) and all(abs(weight) == 1 for weight in terms.values()):
-            gaps |= sides
-            clauses[min(sides)] = penalty, machines
-            for start in min(sides):
-                seen[start].update(machines)
+        guarded = _guarded(graph, {node: c for node, c in terms.items() if not literals[node]})
+        if guarded and all(abs(weight) == 1 for weight in terms.values()):
+            machines, number = guarded
+            clauses[min(sides), number] = penalty, machines
+            for pair, gap in sides.items():
+                found[pair][number] = gap
+                seen[pair[0]].update(machines)
     starts = sorted(seen)
-    if len(starts) not in TASKS or len(gaps) < len(starts) * (len(starts) - 1):
+    if len(starts) not in TASKS or len(found) < len(starts) * (len(starts) - 1):
         return None
     chosen = {x: max(seen[x], key=seen[x].__getitem__, default=0) for x in starts}
-    for (x, y), (_, machines) in clauses.items():
+    for ((x, y), _), (_, machines) in clauses.items():
         if {chosen[x], chosen[y]} != (machines or {chosen[x]}):
             return None
+    if not (gaps := _by_machine(graph, chosen, found)):
+        return None
     implied = {penalty for penalty, _ in clauses.values()}
     return Shop(chosen, gaps, implied if _triangular(graph, starts, gaps) else set())
 

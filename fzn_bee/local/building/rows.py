@@ -35,6 +35,11 @@ def _compares(graph: Graph, node: int, indices: set[int]) -> bool:
     )
 
 
+def _tests_index(graph: Graph, node: int, indices: set[int]) -> bool:
+    terms = graph.sum[node][0]
+    return len(terms) == 1 and indices.issuperset(terms)
+
+
 def _clause(graph: Graph, penalty: int) -> dict[int, Linear]:
     if graph.operation[penalty] == ops.EXCESS and graph.high[penalty] == 1:
         return _literals(graph, graph.sum[penalty])
@@ -79,12 +84,32 @@ def _conditional(graph: Graph, penalty: int, nodes: list[int]) -> Linear | None:
     return combine(others) if len(nodes) == 1 else None
 
 
+def _unlift(graph: Graph, indices: set[int]) -> set[int]:
+    """Adds the plain row of an arc for each that is lifted by the opposite arc. Gives the latter.
+
+    Desrochers and Laporte (1991) lift the rows of Miller, Tucker and Zemlin in this way.
+    """
+    lifted = set()
+    for penalty in list(graph.penalties):
+        terms, constant = graph.sum[penalty]
+        if graph.operation[penalty] != ops.EXCESS or len(terms) != 4:
+            continue
+        arcs = [n for n in terms if (pair := graph.indicated(n)) and pair[0] in indices]
+        ends = sorted(terms[node] for node in _quantities(graph, (terms, 0), indices))
+        if len(arcs) == 2 and ends == [-1, 1]:
+            back, forth = sorted(arcs, key=terms.__getitem__)
+            if 0 < terms[back] < terms[forth]:
+                graph.require(({n: c for n, c in terms.items() if n != back}, constant))
+                lifted.add(penalty)
+    return lifted
+
+
 def linearise(graph: Graph, indices: set[int]) -> set[int]:
     """Rewrites the rows, given the inputs that may be ordered.
 
     An equation becomes two rows. Gives those that only check what the other half computes.
     """
-    checks, equated = set[int](), set[int]()
+    checks, equated = _unlift(graph, indices), set[int]()
 
     def post(row: Linear, release: Linear) -> int:
         return graph.require(combine(((1, row), (-max(0, graph.bounds(row)[1]), release))))
@@ -106,6 +131,8 @@ def linearise(graph: Graph, indices: set[int]) -> set[int]:
                 equate(penalty, row, fixed(0))
             continue
         nodes = [node for node in _clause(graph, penalty) if _compares(graph, node, indices)]
+        if len(nodes) > 1:  # A test of one index, such as `next[i] > depots`, is the condition.
+            nodes = [node for node in nodes if not _tests_index(graph, node, indices)]
         if nodes and (release := _conditional(graph, penalty, nodes)):
             inner, negated = graph.sum[nodes[0]], row[0][nodes[0]] > 0
             if graph.operation[nodes[0]] == ops.AT_MOST_ZERO:

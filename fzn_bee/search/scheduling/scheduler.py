@@ -76,8 +76,9 @@ class Scheduler:
         strategy, context = account.strategy, self._context
         if self._stage is Stage.IMPROVING and strategy.name in context.role.favoured:
             return True
-        longer = 1 + (self._settings.hopeful_wait - 1) * self._hope
-        return longer * strategy.wait() <= context.clock.now
+        wait, settings = strategy.wait(), self._settings
+        longer = min((settings.hopeful_wait - 1) * self._hope * wait, settings.longest_hope)
+        return wait + longer <= context.clock.now
 
     def _hope_of_proof(self, strategies: list[Strategy]) -> float:
         """From 0 to 1. If neighbourhoods of most decisions are easy, the whole may be too."""
