@@ -106,7 +106,10 @@ class Scheduler:
             strategy = old[key].strategy if key in old else kind(compilation)
             strategy.compilation = compilation
             if key in old and not new_stage:
-                self._accounts[key] = old[key]
+                account = self._accounts[key] = old[key]
+                if not strategy.started:  # with a formula, its wait stops being a delay too
+                    due = self._virtual_time + self._delay(strategy)
+                    account.virtual_time = min(account.virtual_time, due)
             elif key in old or strategy.applies():
                 self._accounts[key] = _Account(strategy, self._virtual_time + self._delay(strategy))
 

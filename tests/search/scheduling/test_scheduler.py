@@ -164,6 +164,23 @@ def test_a_strategy_that_needs_no_formula_runs_before_it_is_made_but_not_for_eve
     assert compilation.encoded
 
 
+def test_a_wait_that_began_before_the_formula_ends_on_time():
+    class Heavy(Idle):
+        def claim(self):
+            return 10.0
+
+    class Patient(Idle):
+        name = "patient"
+
+        def wait(self):
+            return 0.5
+
+    compilation = compiled(assignment(3))
+    take_turns(compilation, Encoding, Heavy, Patient, turns=60)
+    assert compilation.encoded
+    assert rounds(compilation, "patient") >= 1
+
+
 def test_two_formulas_share_one_incumbent():
     first = with_a_solution(assignment(5))
     context = first.context
