@@ -184,6 +184,23 @@ def test_a_task_that_gains_by_waiting_keeps_its_start_free():
     assert not Layout(model._replace(maximize=True), relabel=False).successions
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("form", ["if", "product"])
+def test_a_conditional_cost_of_lateness_is_no_gain_by_waiting(form, sign):
+    model, lateness = models.Builder(), []
+    starts, zero = model.integers(5, 0, 50), model.integer(0, 0)
+    model.post("bee_disjunctive", starts, (model.integer(3, 3),) * 5)
+    for due, start in enumerate(starts, 4):
+        excess = model.sum([sign], [start], -sign * due, low=-50)
+        late = model.define("int_lt_reif", zero, excess, high=1)
+        if form == "if":
+            branch = model.sum([1], [late], 1)
+            lateness.append(model.define("array_var_int_element", branch, (zero, excess)))
+        else:
+            lateness.append(model.define("int_times", late, excess))
+    assert len(Layout(model.minimise(lateness), relabel=False).successions) == (sign > 0)
+
+
 def test_pickups_come_before_their_deliveries():
     matrix, model = models.distances(7), models.Builder()
     successors = model.integers(7, 1, 7)

@@ -24,6 +24,9 @@ from fzn_bee.local.building.graph import (
 _MONOTONE = (ops.SUM, ops.EXCESS, ops.CLAMP)
 _MONOTONE_IN_ARGUMENTS = (ops.ELEMENT, ops.MAXIMUM, ops.MINIMUM)
 
+_BRANCHES = 4
+"""An element with no more entries is taken for an `if`."""
+
 
 def _acyclic(graph: Graph, rows: dict[int, list[int]]) -> dict[int, list[int]]:
     """Those inputs that would lie on no cycle, if each followed from its rows."""
@@ -62,8 +65,14 @@ def solve_equations(graph: Graph, checks: set[int]) -> None:
         graph.derive(node, value)
 
 
-def _wishes(graph: Graph, roots: list[tuple[int, int]]) -> set[tuple[int, int]]:
-    """Each node with 1 if something gains by its rise, and with -1 if by its fall."""
+def _wishes(
+    graph: Graph, roots: list[tuple[int, int]], guess: bool = False
+) -> set[tuple[int, int]]:
+    """Each node with 1 if something gains by its rise, and with -1 if by its fall.
+
+    A `guess` looks only at the branches of a choice, and takes each product to rise with its
+    factors, as in `if late then end - due else 0` and `late * (end - due)`.
+    """
     wishes, arrays = set(roots), set()
     while roots:
         node, sign = roots.pop()
@@ -73,11 +82,13 @@ def _wishes(graph: Graph, roots: list[tuple[int, int]]) -> set[tuple[int, int]]:
             arrays.add((id(graph.arguments[node]), operation, sign))
             arguments = list(graph.arguments[node])
         positive = operation == ops.PRODUCT and (
-            min(graph.bounds(graph.sum[node])[0], graph.low[graph.arguments[node][0]]) >= 0
+            guess or min(graph.bounds(graph.sum[node])[0], graph.low[graph.arguments[node][0]]) >= 0
         )
         if operation in _MONOTONE or positive or operation == ops.AT_MOST_ZERO:
             way = -sign if operation == ops.AT_MOST_ZERO else sign
             found = [(n, way if c > 0 else -way) for n, c in terms.items()]
+        elif guess and operation == ops.ELEMENT and len(graph.arguments[node]) <= _BRANCHES:
+            found = []
         else:
             found = [(n, way) for n in terms for way in (1, -1)]
         ways = (sign,) if positive or operation in _MONOTONE_IN_ARGUMENTS else (1, -1)
@@ -89,8 +100,8 @@ def _wishes(graph: Graph, roots: list[tuple[int, int]]) -> set[tuple[int, int]]:
 
 
 def gains_by_rising(graph: Graph, objective: int) -> set[int]:
-    """The nodes whose rise could lower the objective."""
-    return {node for node, sign in _wishes(graph, [(objective, -1)]) if sign > 0}
+    """The nodes whose rise is likely to lower the objective."""
+    return {node for node, sign in _wishes(graph, [(objective, -1)], guess=True) if sign > 0}
 
 
 def derive_bounds(
