@@ -43,6 +43,14 @@ def test_a_task_lasts_for_its_least_gap():
     assert optimum(pairs(SETUPS), encoding="lazy") == 40 + 20
 
 
+def test_of_two_disjunctions_on_a_pair_the_longer_gaps_count():
+    sheet = Sheet()
+    starts = [sheet.integer(0, 500) for _ in range(3)]
+    post_machine(sheet, starts, (30, 1, 50), "reified", 500)
+    post_machine(sheet, starts, (2, 40, 3), "reified", 500)
+    assert machines(sheet.model()) == [[30, 40, 50]]
+
+
 def test_a_pair_with_another_way_out_is_no_part_of_a_machine():
     model = pairs(SETUPS, excused=[(0, 2)])
     assert machines(model) == []

@@ -17,7 +17,7 @@ from tests.local import models
 from tests.local.test_moves import costs
 
 TASKS = range(6)
-STYLES = "disjunctive", "pairs", "big M", "two Booleans", "positions"
+STYLES = "disjunctive", "pairs", "big M", "two Booleans", "implied", "if ahead", "positions"
 PARALLEL_STYLES = "clauses", "by number", "by rows", "demands", "lengths", "boxes"
 
 
@@ -40,6 +40,14 @@ def one_machine(style, seed):
     elif style == "pairs":
         for i, j in combinations(TASKS, 2):
             model.post("bool_clause", (before(i, j), before(j, i)), ())
+    elif style == "implied":
+        for i, j in combinations(TASKS, 2):
+            model.post("bool_clause", (before(i, j),), (first := model.integer(0, 1),))
+            model.post("bool_clause", (before(j, i), first), ())
+    elif style == "if ahead":
+        for i, j in permutations(TASKS, 2):
+            ahead = model.define("int_le_reif", starts[i], starts[j], high=1)
+            model.post("bool_clause", (before(i, j),), (ahead,))
     elif style != "positions":
         for i, j in combinations(TASKS, 2):
             first = model.integer(0, 1)

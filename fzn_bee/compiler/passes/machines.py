@@ -53,5 +53,6 @@ def _disjunctions(alternatives: Iterable[tuple[Gaps, Gaps]]) -> Gaps:
     for first, second in alternatives:
         for (x, y), gap in first.items():
             if (y, x) in second:
-                gaps[x, y], gaps[y, x] = gap, second[y, x]
+                gaps[x, y] = max(gap, gaps.get((x, y), 0))
+                gaps[y, x] = max(second[y, x], gaps.get((y, x), 0))
     return gaps

@@ -1,7 +1,8 @@
-"""Turns pairs of big-M rows back into `x + a <= y \\/ y + b <= x`, perhaps under conditions.
+"""Turns pairs of big-M rows or implications back into `x + a <= y \\/ y + b <= x`.
 
 The Booleans that order such a pair then follow from the starts, so moving a task needs no second
-move to mend them, and `machines.py` can recognise the machines.
+move to mend them, and `machines.py` can recognise the machines. Rows may have further conditions,
+such as that both tasks are on one machine.
 """
 
 from collections import defaultdict
@@ -10,6 +11,7 @@ from typing import NamedTuple
 
 from fzn_bee.local import operations as ops
 from fzn_bee.local.building.graph import Graph, Linear, combine, minus, scaled, term
+from fzn_bee.local.building.machines import precedence
 
 _LONGEST_ROW = 6
 """Two starts, a length, the order, and a machine for each task."""
@@ -28,26 +30,42 @@ class _Switched(NamedTuple):
     slack: int
 
 
-def _rows_between_starts(graph: Graph) -> Iterator[tuple[int, int, int]]:
-    """A penalty, its earlier start and its later one."""
+def _implication(graph: Graph, penalty: int) -> Iterator[tuple[int, Linear, int, int]]:
+    """The big-M row for a clause of a Boolean decision and a precedence, if it is one."""
+    terms = graph.sum[penalty][0]
+    other, flag = sorted(terms, key=graph.free)
+    plain = graph.domains.get(flag) == ((0, 1),) and abs(terms[flag]) == abs(terms[other]) == 1
+    if plain and (found := precedence(graph, other, terms[other])):
+        (x, y), gap = found
+        row = combine(((1, gap), (1, term(x)), (-1, term(y))))
+        released = _truth(term(flag), terms[flag] < 0)
+        if (most := graph.bounds(row)[1]) > 0 and flag not in row[0]:
+            yield penalty, combine(((1, row), (-most, released))), x, y
+
+
+def _rows_between_starts(graph: Graph) -> Iterator[tuple[int, Linear, int, int]]:
+    """A penalty, a row that says the same, its earlier start and its later one."""
     for penalty in graph.penalties:
         terms = graph.sum[penalty][0]
-        if graph.operation[penalty] == ops.EXCESS and 3 <= len(terms) <= _LONGEST_ROW:
+        if graph.operation[penalty] != ops.EXCESS:
+            continue
+        if len(terms) == 2 and graph.high[penalty] == 1:
+            yield from _implication(graph, penalty)
+        elif 3 <= len(terms) <= _LONGEST_ROW:
             starts = {terms[n]: n for n in terms if graph.wide(n) and graph.free(n)}
             if starts.keys() == {1, -1}:
-                yield penalty, starts[1], starts[-1]
+                yield penalty, graph.sum[penalty], starts[1], starts[-1]
 
 
 def _switched_rows(graph: Graph) -> dict[tuple[int, int, frozenset[_Literal]], _Switched]:
     """By the two starts and the conditions. What orders a pair is in no other pair's rows."""
     rows = list(_rows_between_starts(graph))
     pairs: dict[int, set[frozenset[int]]] = defaultdict(set)
-    for penalty, *starts in rows:
-        for node in graph.sum[penalty][0]:
+    for _, (terms, _), *starts in rows:
+        for node in terms:
             pairs[node].add(frozenset(starts))
     found = {}
-    for penalty, x, y in rows:
-        terms, constant = graph.sum[penalty]
+    for penalty, (terms, constant), x, y in rows:
         flags = [node for node in terms if graph.high[node] - graph.low[node] == 1]
         own = [node for node in flags if graph.free(node) and len(pairs[node]) == 1]
         if len(own) == 1 and not graph.low[own[0]]:

@@ -27,7 +27,7 @@ class Shop(NamedTuple):
     """The penalties that are 0 if each task keeps its gap from the one before it."""
 
 
-def _gap(graph: Graph, node: int, weight: int) -> tuple[tuple[int, int], Linear] | None:
+def precedence(graph: Graph, node: int, weight: int) -> tuple[tuple[int, int], Linear] | None:
     """For a clause's literal that says `x + gap <= y`: the two starts, and the gap."""
     if graph.operation[node] != ops.AT_MOST_ZERO:
         return None
@@ -108,36 +108,45 @@ def _by_machine(
     return gaps
 
 
+def _within(graph: Graph, gap: Linear, other: Linear) -> bool:
+    """Whether a gap is never longer than the other. A pair may have several clauses."""
+    return gap == other or graph.bounds(minus(gap, other))[1] <= 0
+
+
 def _from_pairs(graph: Graph) -> Shop | None:
     """Clauses `x + a <= y \\/ y + b <= x`, perhaps only for tasks that share a machine."""
     found: dict[tuple[int, int], dict[int | None, Linear]] = defaultdict(dict)
-    clauses: dict[tuple[tuple[int, int], int | None], tuple[int, set[int]]] = {}
+    clauses: list[tuple[int, set[int], int | None, dict[tuple[int, int], Linear]]] = []
     seen: dict[int, Counter[int]] = defaultdict(Counter)
     for penalty in graph.penalties:
         terms = graph.sum[penalty][0]
         if graph.operation[penalty] != ops.EXCESS or graph.high[penalty] != 1 or len(terms) > 4:
             continue
-        literals = {node: _gap(graph, node, weight) for node, weight in terms.items()}
+        literals = {node: precedence(graph, node, weight) for node, weight in terms.items()}
         sides = dict(filter(None, literals.values()))
         if len(sides) != 2 or any((y, x) not in sides for x, y in sides):
             continue
         guarded = _guarded(graph, {node: c for node, c in terms.items() if not literals[node]})
         if guarded and all(abs(weight) == 1 for weight in terms.values()):
             machines, number = guarded
-            clauses[min(sides), number] = penalty, machines
+            clauses.append((penalty, machines, number, sides))
             for pair, gap in sides.items():
-                found[pair][number] = gap
+                if not _within(graph, gap, found[pair].setdefault(number, gap)):
+                    found[pair][number] = gap
                 seen[pair[0]].update(machines)
     starts = sorted(seen)
     if len(starts) not in TASKS or len(found) < len(starts) * (len(starts) - 1):
         return None
     chosen = {x: max(seen[x], key=seen[x].__getitem__, default=0) for x in starts}
-    for ((x, y), _), (_, machines) in clauses.items():
+    implied = set()
+    for penalty, machines, number, sides in clauses:
+        x, y = min(sides)
         if {chosen[x], chosen[y]} != (machines or {chosen[x]}):
             return None
+        if all(_within(graph, gap, found[pair][number]) for pair, gap in sides.items()):
+            implied.add(penalty)
     if not (gaps := _by_machine(graph, chosen, found)):
         return None
-    implied = {penalty for penalty, _ in clauses.values()}
     return Shop(chosen, gaps, implied if _triangular(graph, starts, gaps) else set())
 
 
