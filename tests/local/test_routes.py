@@ -93,6 +93,17 @@ def test_the_order_decides_everything_else(style, seed):
     assert least in costs(model)
 
 
+def test_lifted_rows_may_lack_some_arcs():
+    model, _ = lifted_rows(models.distances(SIZE))
+    variables = list(model.variables)
+    for arc in (7, 16, 17):
+        variables[arc] = variables[arc]._replace(domain=((0, 0),))
+    model = model._replace(variables=tuple(variables))
+    layout = Layout(model, relabel=False)
+    assert not layout.free[:-1]
+    assert walk(model, layout, Annealing(layout, 1), rounds=30)
+
+
 @pytest.mark.parametrize("style", STYLES)
 def test_a_route_that_nearly_holds_gives_no_wrong_solution(style, seeds=20):
     model, _ = style(models.distances(SIZE))

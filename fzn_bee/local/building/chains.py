@@ -33,13 +33,15 @@ def gather(graph: Graph, arrangements: list[Arrangement], checks: set[int]) -> s
 def _precedences(graph: Graph, quantities: dict[int, int]) -> list[int]:
     """Rows that order two quantities of one arrangement, as a pickup and its delivery.
 
-    As a least bound, such a row would feed itself whenever the order is wrong.
+    As a least bound, such a row would feed itself whenever the order is wrong. So would one with
+    conditions that is no row of an arc.
     """
     found = []
     for penalty in graph.penalties:
-        terms = graph.sum[penalty][0]
+        terms = {n: c for n, c in graph.sum[penalty][0].items() if not graph.indicated(n)}
         owners = {quantities.get(node) for node in terms}
-        if len(terms) == 2 and len(owners) == 1 and None not in owners and not sum(terms.values()):
+        opposed = len(terms) == 2 and min(terms.values()) < 0 < max(terms.values())
+        if opposed and len(owners) == 1 and None not in owners:
             found.append(penalty)
     return found
 

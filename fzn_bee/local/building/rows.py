@@ -85,23 +85,34 @@ def _conditional(graph: Graph, penalty: int, nodes: list[int]) -> Linear | None:
 
 
 def _unlift(graph: Graph, indices: set[int]) -> set[int]:
-    """Adds the plain row of an arc for each that is lifted by the opposite arc. Gives the latter.
+    """Adds the plain row of an arc for each that is lifted by the opposite arc.
 
-    Desrochers and Laporte (1991) lift the rows of Miller, Tucker and Zemlin in this way.
+    Desrochers and Laporte (1991) lift the rows of Miller, Tucker and Zemlin in this way. Gives the
+    lifted rows, also those of which only the opposite arc exists.
     """
-    lifted = set()
+    lifted, single, forward = set(), {}, set()
     for penalty in list(graph.penalties):
         terms, constant = graph.sum[penalty]
-        if graph.operation[penalty] != ops.EXCESS or len(terms) != 4:
+        if graph.operation[penalty] != ops.EXCESS or not 3 <= len(terms) <= 4:
             continue
-        arcs = [n for n in terms if (pair := graph.indicated(n)) and pair[0] in indices]
-        ends = sorted(terms[node] for node in _quantities(graph, (terms, 0), indices))
-        if len(arcs) == 2 and ends == [-1, 1]:
-            back, forth = sorted(arcs, key=terms.__getitem__)
-            if 0 < terms[back] < terms[forth]:
-                graph.require(({n: c for n, c in terms.items() if n != back}, constant))
-                lifted.add(penalty)
-    return lifted
+        arcs = {n: pair[0] for n in terms if (pair := graph.indicated(n)) and pair[0] in indices}
+        ends = {(node, terms[node]) for node in terms if node not in arcs}
+        if not arcs or sorted(weight for _, weight in ends) != [-1, 1]:
+            continue
+        *back, forth = sorted(arcs, key=terms.__getitem__)
+        roles = {(arcs[forth], end) for end in ends}
+        if not back:
+            single[penalty] = roles
+        elif 0 < terms[back[0]] < terms[forth]:
+            graph.require(({n: c for n, c in terms.items() if n not in back}, constant))
+            lifted.add(penalty)
+            forward |= roles
+    members = {member for member, _ in forward}
+    return lifted | {
+        penalty
+        for penalty, roles in single.items()
+        if min(roles)[0] in members and forward.isdisjoint(roles)
+    }
 
 
 def linearise(graph: Graph, indices: set[int]) -> set[int]:
