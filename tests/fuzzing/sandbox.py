@@ -1,6 +1,7 @@
 """Judges in a child process, so that a hang or a crash is one more finding."""
 
 import multiprocessing
+import os
 import sys
 import traceback
 from collections.abc import Callable
@@ -12,7 +13,10 @@ from tests.fuzzing.brute_force import UndecidedError
 from tests.fuzzing.oracles import judge as judge_case
 
 MEMORY_BYTES = 8 << 30
-"""Of address space, of which each OxiDD manager reserves much that it never touches."""
+"""Of address space."""
+
+BDD_STACK_BYTES = 64 << 20
+"""An OxiDD manager's thread would reserve 1 GB, and several may linger on a busy machine."""
 
 
 class Failure(NamedTuple):
@@ -76,6 +80,7 @@ class Sandbox:
 
 def _serve(pipe: Connection, parents_end: Connection) -> None:
     parents_end.close()
+    os.environ["OXIDD_STACK_SIZE"] = str(BDD_STACK_BYTES)
     if sys.platform == "linux":
         import resource
 
