@@ -215,8 +215,9 @@ class Division(Template):
         x, y, result = self.x, self.y, self.result
         self.alive = False
         p.remove(y, 0)
-        if x.identity == y.identity:
-            p.unify(result, p.constant(self._apply(1, 1)))
+        factor = x.scale // y.scale
+        if x.root is y.root and (x.scale, x.offset) == (factor * y.scale, factor * y.offset):
+            p.unify(result, p.constant(self._apply(factor, 1)))
             return
         if _tabulate_pairs(p, x, y, self._apply, result):
             return

@@ -90,6 +90,7 @@ class Scanner:
         types, endings = self._variable_types, self._variable_endings
         match_variable, look_up, record = _VARIABLE.match, dict.__getitem__, tuple.__new__
         for number, line in lines:
+            declined = False
             try:
                 # This loop is the cost of reading, so the two common items are written out.
                 if line[:2] == "co":
@@ -122,10 +123,11 @@ class Scanner:
                         continue
                 self._other(line, number)
             except _Declined:
-                if not self._respaced(line, number):
-                    yield number, line
+                declined = True  # Under mypyc, a yield here would never end the exception.
             except InputError as error:
                 raise InputError(error.cause, number) from None
+            if declined and not self._respaced(line, number):
+                yield number, line
             if builder.solved:
                 break
         yield from lines

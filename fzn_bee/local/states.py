@@ -10,10 +10,15 @@ from fzn_bee.local.building.deadlines import orders_by_deadline
 from fzn_bee.local.building.graph import Unsupported
 from fzn_bee.local.building.layout import Layout
 from fzn_bee.local.kernel import Walker
+from fzn_bee.model.records import Domain
 
 
 class NotSymmetric(Exception):
     """Relabelling a solution did not give one, so the precedence is more than symmetry breaking."""
+
+
+def _within(domain: Domain, value: int) -> bool:
+    return any(low <= value <= high for low, high in domain)
 
 
 def _order(arrangement: Arrangement, inputs: Mapping[int, int]) -> list[int] | None:
@@ -108,7 +113,7 @@ class States:
                 renamed[node] = (
                     names.setdefault(value, chain[min(len(names), len(chain) - 1)]) - offset
                 )
-                if not any(low <= renamed[node] <= high for low, high in self._graph.domains[node]):
+                if not _within(self._graph.domains[node], renamed[node]):
                     raise NotSymmetric
             elif value in among:
                 names.setdefault(value, chain[min(len(names), len(chain) - 1)])
@@ -141,10 +146,10 @@ class States:
             node, factor, offset = self._layout.views[variable]
             own = nodes[node] = (value - offset) // factor
             if node in graph.domains:
-                if any(low <= own <= high for low, high in graph.domains[node]):
+                if _within(graph.domains[node], own):
                     inputs[node] = own
             elif (pair := graph.indicated(node)) and pair[0] in graph.domains:
-                if own:
+                if own and _within(graph.domains[pair[0]], pair[1]):
                     inputs[pair[0]] = pair[1]
                 elif graph.low[pair[0]] == 0:
                     inputs.setdefault(pair[0], 0)

@@ -2,11 +2,12 @@
 
 import pytest
 
-from fzn_bee.model.options import Tuning
+from fzn_bee.model.options import Options, Tuning
 from fzn_bee.model.signatures import SIGNATURES
 from tests.fuzzing.building.motifs import MOTIFS
 from tests.fuzzing.cases import CHOICES, HIGHEST, SMALL, Case, tiny_case
 from tests.fuzzing.oracles import judge
+from tests.fuzzing.printing import model_of
 
 
 def agree(case: Case, **options: object) -> None:
@@ -45,3 +46,11 @@ def test_answers_do_not_depend_on_a_threshold(field: str, high: bool) -> None:
         case = tiny_case(f"{field}/{name}", [name], SMALL)
         simplify = "sat" if field == "portion_clauses" else "rules"
         agree(case, simplify=simplify, tuning=Tuning(**{field: extreme}))
+
+
+@pytest.mark.parametrize("name", ["int_div", "int_mod"])
+@pytest.mark.parametrize(("factor", "offset"), [(3, 0), (-2, 0), (3, 1), (1, 0)])
+def test_a_multiple_of_the_divisor_is_divided(name: str, factor: int, offset: int) -> None:
+    domains = [((-3, 3),), ((-10, 10),), ((-10, 10),)]
+    constraints = [("int_lin_eq", (factor, -1), (0, 1), -offset), (name, 1, 0, 2)]
+    judge(Case(model_of(domains, constraints), Options(solutions=None)))

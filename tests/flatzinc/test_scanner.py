@@ -1,6 +1,7 @@
 """The scanner is only a faster way to what the grammar reads."""
 
 import random
+import sys
 
 import pytest
 
@@ -94,3 +95,8 @@ def test_damaged_text_gives_the_same_model_or_a_fault_on_the_same_line(seed):
         assert outcome(lines, scan=True) == expected, lines[index]
         accepted += isinstance(expected, tuple)
     assert 10 < accepted < 90
+
+
+def test_a_declined_line_leaves_no_exception_behind():
+    parse("var 1..2:\n x;\nsolve\n satisfy;\n")
+    assert sys.exception() is None

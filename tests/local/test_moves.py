@@ -68,3 +68,12 @@ def test_the_first_packing_is_as_good_as_first_fit_decreasing():
 def test_a_packing_that_first_fit_misses_is_found():
     # Six full bins. First fit decreasing needs seven.
     assert 6 in costs(models.packing([44, 33, 23] * 6, 100), slices=100)
+
+
+def test_a_warm_start_cannot_put_a_decision_in_a_hole_of_its_domain():
+    model = models.Builder()
+    x = model.integer(0, 3)
+    model.variables[x] = model.variables[x]._replace(domain=((0, 0), (3, 3)))
+    hit = model.define("int_eq_reif", x, model.integer(2, 2), high=1)
+    model = model.minimise([model.sum([-1], [hit], 1)])._replace(warm_start=((hit, 1),))
+    assert list(costs(model, slices=3)) == [1]
