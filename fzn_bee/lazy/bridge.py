@@ -53,6 +53,8 @@ class Bridge:
     """Whether the engine asks again after each batch, so that slow propagators can wait for it."""
     _work_limit: i64
     _interrupt: Callable[[], object] | None
+    _abandoned: bool
+    """Out of work in an engine with no interrupt: it ends the question on its clauses alone."""
 
     def __init__(self, program: Program, observe: Callable[[int], object], tuning: Tuning) -> None:
         network = self.network = Network(tuning.crawling_steps)
@@ -79,7 +81,7 @@ class Bridge:
         self._heat = tuning.literal_heat
         self._plans = []
         self._pending = []
-        self._finishing = self._finished = self._staged = False
+        self._finishing = self._finished = self._staged = self._abandoned = False
         self._work_limit = ENDLESS
         self._interrupt = None
         network.restart()
@@ -136,6 +138,8 @@ class Bridge:
 
     def propagate(self) -> list[int]:
         implied: list[int] = []
+        if self._abandoned:
+            return implied
         if self._absorbed < self.atoms.reported.stack.size or not self.network.settled():
             if self._staged:
                 self._run(QUICK, implied)
@@ -162,7 +166,7 @@ class Bridge:
         return self._pending.pop() if self._pending else []
 
     def decide(self) -> i64:
-        if not self._at_rest():
+        if self._abandoned or not self._at_rest():
             return 0
         if self.network.stalled:
             return self._unstall()
@@ -176,7 +180,7 @@ class Bridge:
         """Every literal is set. If the integers do not follow, there is now another literal."""
         self.trail.work += 4 * len(model)
         self._finishing = True
-        while not self._finished:
+        while not (self._finished or self._abandoned):
             implied = self.propagate()  # CaDiCaL may come here before the fixpoint
             for literal in implied:
                 if literal == -1 or self.atoms.reported.has(-literal):
@@ -214,9 +218,12 @@ class Bridge:
 
     @cfunc
     def _watch_work(self) -> None:
-        if self.trail.work > self._work_limit and self._interrupt is not None:
-            self._interrupt()
+        if self.trail.work > self._work_limit:
             self._work_limit = ENDLESS
+            if self._interrupt is None:
+                self._abandoned, self._finished = True, False
+            else:
+                self._interrupt()
 
     @cfunc
     def _run(self, slowest: i64, implied: list[int]) -> None:
@@ -328,7 +335,8 @@ class Bridge:
         return self.trail.work
 
     def allow_work(self, steps: i64) -> None:
-        """Interrupt the engine after so many more steps."""
+        """End the question after so many more steps."""
+        self._abandoned = False
         self._work_limit = self.trail.work + steps
 
     def highest(self) -> int:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from copy import deepcopy
 from random import Random
+from unittest.mock import patch
 
 from fzn_bee.lazy import kernel
 from fzn_bee.model.options import Tuning
@@ -88,6 +89,15 @@ def judge_listing(rng: Random, program: Program, tuning: Tuning) -> None:
     engine.close()
 
 
+def _hurried(engine: Mixed, assumed: list[int], steps: int) -> bool | None:
+    """The answer to a question that may run out of steps anywhere."""
+    with (
+        patch("fzn_bee.sat.mixed.STEPS_PER_CONFLICT", 0),
+        patch.object(engine, "least_steps", steps),
+    ):
+        return engine.solve(assumed, 50)
+
+
 def judge_questions(rng: Random, program: Program, tuning: Tuning) -> None:
     """One engine answers a series of assumptions, and its cores and consequences are true."""
     program = deepcopy(program)  # it gains literals
@@ -116,8 +126,9 @@ def judge_questions(rng: Random, program: Program, tuning: Tuning) -> None:
                 f"false consequence: {implied} of {assumed}"
             )
             continue
-        while (answer := engine.solve(assumed, 50)) is None:
-            pass
+        answer = _hurried(engine, assumed, rng.randrange(1000)) if rng.random() < 0.4 else None
+        while answer is None:
+            answer = engine.solve(assumed, 50)
         if answer:
             assert tuple(engine.model().integers) in left, f"wrong solution: under {assumed}"
             continue

@@ -33,6 +33,15 @@ def test_work_between_questions_does_not_interrupt_the_next():
     assert engine.solve(bound, 10_000)
 
 
+@pytest.mark.parametrize("ergo", [True, False])
+def test_a_question_ends_when_its_steps_run_out(monkeypatch, ergo):
+    monkeypatch.setattr("fzn_bee.sat.mixed.STEPS_PER_CONFLICT", 1)
+    engine = mixed(job_shop(0, 6, longest=99), tuning=Tuning(ergo=ergo)).engine()
+    engine.least_steps = 0
+    assert engine.solve((), 100) is None
+    assert engine.solve((), 10**9)
+
+
 def test_an_objective_too_large_for_a_propagator_binds_the_integers_of_an_annotation():
     weight = 2**40
     model = model_of(
