@@ -43,9 +43,7 @@ class Functions:
         if not (computed and several and exact) and not any(form.error for form in arguments):
             if several:
                 arguments = min(arguments, [*map(self.collapsed, arguments)], key=self._size)
-            most = JOINT_VALUES if computed or name == "div" else _LISTED_VALUES
-            whole_power = name == "pow" and _whole_exponent(arguments[1]) is not None
-            if self._size(arguments) <= (JOINT_VALUES if whole_power else most):
+            if self._size(arguments) <= _longest_table(name, arguments):
                 return self._listed(name, arguments)
         result = self._computed(name, arguments)
         if result.error and name != "pow":
@@ -213,6 +211,15 @@ class Functions:
         integers.post("int_lin_le", (-1, -2, factor), (product, root, x), 0)
         unit = step / x_unit.denominator
         return Form({root: unit}, 0, float(unit) + error / sqrt(least))
+
+
+def _longest_table(name: str, arguments: Sequence[Form]) -> int:
+    """A function that integers can compute is listed only if that is short, or is done already."""
+    terms = [(x, term) for form in arguments for x, term in form.terms.items()]
+    if len(dict(terms)) == 1 and any(isinstance(term, dict) for _, term in terms):
+        return _LISTED_VALUES
+    whole_power = name == "pow" and _whole_exponent(arguments[1]) is not None
+    return JOINT_VALUES if whole_power or name in (*_ON_INTEGERS, "div") else _LISTED_VALUES
 
 
 def _whole_exponent(form: Form) -> int | None:

@@ -27,7 +27,7 @@ def solved(command, tmp_path):
 
 
 def test_random_expressions_agree_with_exact_fractions():
-    for seed in [*range(200), "0/844"]:
+    for seed in [*range(200), "0/844", "0/1245", "0/1760"]:
         case = float_case(seed)
         with suppress(UndecidedError):
             judge(case)
@@ -76,6 +76,7 @@ def test_a_literal_is_read_as_it_was_meant(literal, meant):
             3,
         ),
         ("var 1..10000000: n; constraint 1000 * pow(1.05, n) <= 2000.0;", 14),
+        ("var 1..5000: n; constraint pow(ln(n), 3) + pow(ln(n), 5) <= 20.0;", 5),
         ("var 1..10000000: n; constraint pow(0.5, n) >= 0.125;", 3),
         ("var 1..10000000: n; constraint n = 20 \\/ pow(2.0, n) < 1024.0;", 10),
         (
