@@ -16,7 +16,7 @@ MEMORY_BYTES = 8 << 30
 """Of address space."""
 
 BDD_STACK_BYTES = 64 << 20
-"""An OxiDD manager's thread would reserve 1 GB, and several may linger on a busy machine."""
+"""An OxiDD manager's thread would reserve 1 GB, and each budget has its own."""
 
 
 class Failure(NamedTuple):
