@@ -16,7 +16,10 @@ MEMORY_BYTES = 8 << 30
 """Of address space."""
 
 BDD_STACK_BYTES = 64 << 20
-"""An OxiDD manager's thread would reserve 1 GB, and each budget has its own."""
+"""An OxiDD manager's thread would reserve 1 GB, and several may linger on a busy machine."""
+
+CASES_PER_CHILD = 500
+"""Then it is replaced, before those threads use up its address space."""
 
 
 class Failure(NamedTuple):
@@ -50,6 +53,9 @@ class Sandbox:
 
     def failure_of(self, subject: object, judge: Callable = judge_case) -> Failure | None:
         """Raises UndecidedError."""
+        if self._cases == CASES_PER_CHILD:
+            self._replace()
+        self._cases += 1
         self._pipe.send((subject, judge))
         try:
             if self._pipe.poll(self.patience):
@@ -60,8 +66,7 @@ class Sandbox:
             failure = Failure("hang", f"no answer in {self.patience} s")
         except (EOFError, ConnectionError):
             failure = Failure("crash", "the process died")
-        self.close()
-        self._start()
+        self._replace()
         return failure
 
     def close(self) -> None:
@@ -69,7 +74,12 @@ class Sandbox:
         self._process.join()
         self._pipe.close()
 
+    def _replace(self) -> None:
+        self.close()
+        self._start()
+
     def _start(self) -> None:
+        self._cases = 0
         self._pipe, theirs = multiprocessing.Pipe()
         self._process = multiprocessing.Process(
             target=_serve, args=(theirs, self._pipe), daemon=True

@@ -5,9 +5,8 @@ members equal or gives a model that splits classes, so n literals take O(n) ques
 solver or a BDD answers them.
 """
 
-import os
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, partial
+from functools import partial
 from typing import TYPE_CHECKING
 
 from fzn_bee.core.literals import TRUE, RefutedError
@@ -16,7 +15,7 @@ from fzn_bee.model.errors import BeeError
 from fzn_bee.sat.engines import Cadical
 
 if TYPE_CHECKING:
-    from oxidd.bdd import BDDFunction, BDDManager
+    from oxidd.bdd import BDDFunction
 
 Oracle = Callable[[Sequence[int]], set[int] | None]
 """Given literals to assume, the true literals of a model; None if there is none."""
@@ -74,12 +73,6 @@ class SatOracles:
         return set(engine.model()) if answer else None
 
 
-@cache
-def _manager(kind: type["BDDManager"], nodes: int, _process: int) -> "BDDManager":
-    """Shared, since a manager's threads linger after it. They do not survive a fork."""
-    return kind(nodes, min(nodes, 1 << 18), 1)
-
-
 class BddOracles:
     """Answers by a BDD for each formula, from which auxiliary variables are projected early."""
 
@@ -89,7 +82,7 @@ class BddOracles:
         except ImportError:
             raise BeeError("--simplify bdd needs OxiDD: run pip install oxidd") from None
         nodes = min(budget * NODES_PER_CLAUSE or MOST_NODES, MOST_NODES)
-        self._manager = _manager(BDDManager, nodes, os.getpid())
+        self._manager = BDDManager(nodes, min(nodes, 1 << 18), 1)
         self._visits = budget * VISITS_PER_CLAUSE
 
     def open(self, clauses: list[Clause], variables: Sequence[int]) -> Oracle:
