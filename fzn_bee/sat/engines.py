@@ -2,6 +2,9 @@
 
 Clauses go in through `pysolvers`, which is private to python-sat: its public `add_clause` takes a
 third longer. That is one reason why its version is pinned.
+
+PySAT is imported with the first engine. That takes a sixth of the start-up, which local search's
+first solution, or a refutation by the rules, need not wait for.
 """
 
 from collections import deque
@@ -10,9 +13,6 @@ from functools import partial
 from itertools import count, islice
 from struct import calcsize
 from typing import Any
-
-import pysolvers
-from pysat.solvers import Cadical300, Kissat404, Minisat22
 
 from fzn_bee.model.errors import BeeError
 
@@ -125,11 +125,15 @@ class Cadical(Incremental):
     """The strongest in a long search. A preferred phase can be changed, but never unset."""
 
     def __init__(self, clauses: list[Clause], settings: Mapping[str, int] | None = None) -> None:
+        from pysolvers import cadical300_add_cl
+
         solver = self._open()
-        super().__init__(clauses, solver, partial(pysolvers.cadical300_add_cl, solver.cadical))
+        super().__init__(clauses, solver, partial(cadical300_add_cl, solver.cadical))
         self.configure({**CADICAL_DEFAULTS, **(settings or {})})
 
-    def _open(self) -> Cadical300:
+    def _open(self) -> Any:
+        from pysat.solvers import Cadical300
+
         return Cadical300()
 
     def configure(self, settings: Mapping[str, int]) -> None:
@@ -141,8 +145,11 @@ class Minisat(Incremental):
     """For short questions: it loads and answers them in about half CaDiCaL's time."""
 
     def __init__(self, clauses: list[Clause]) -> None:
+        from pysat.solvers import Minisat22
+        from pysolvers import minisat22_add_cl
+
         solver = Minisat22()
-        super().__init__(clauses, solver, partial(pysolvers.minisat22_add_cl, solver.minisat))
+        super().__init__(clauses, solver, partial(minisat22_add_cl, solver.minisat))
 
     def favour(self, variables: Sequence[int]) -> None:
         self._solver.set_activities([(variable, 1e-3) for variable in variables])
@@ -177,6 +184,8 @@ class Kissat(Engine):
         self._own.append(clause)
 
     def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> bool | None:
+        from pysat.solvers import Kissat404
+
         with Kissat404() as solver:
             for clauses in (self.clauses, self._own, [(literal,) for literal in assumptions]):
                 deque(map(solver.add_clause, clauses), 0)

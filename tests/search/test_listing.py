@@ -8,7 +8,8 @@ import pytest
 
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Branching, Constraint, Model, Priority, Variable
-from fzn_bee.model.settings import Listing, Settings
+from fzn_bee.model.settings import Settings
+from fzn_bee.model.settings.complete import Listing
 from fzn_bee.processes.jobs import LostError
 from fzn_bee.runs import counting
 from fzn_bee.runs.cubes.pool import RETRIES

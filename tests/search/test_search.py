@@ -15,7 +15,8 @@ from fzn_bee.flatzinc.reader import parse
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.options import Options, Tuning
 from fzn_bee.model.records import Constraint, Variable
-from fzn_bee.model.settings import Encoding, Settings
+from fzn_bee.model.settings import Settings
+from fzn_bee.model.settings.control import Encoding
 from fzn_bee.runs.solve import solve
 from fzn_bee.sat.engines import Cadical
 from fzn_bee.search.driver import run

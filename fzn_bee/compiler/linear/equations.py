@@ -51,9 +51,9 @@ class Equation(NamedTuple):
 
 
 def _median(numbers: Iterable[int]) -> int:
-    from statistics import median_low  # slow to import, and few models come this far
-
-    return median_low(numbers)
+    """The lower one. Importing `statistics` would add a fiftieth to the start-up."""
+    ordered = sorted(numbers)
+    return ordered[(len(ordered) - 1) // 2]
 
 
 def _hard(t: Equal | AtMost) -> Equation | None:

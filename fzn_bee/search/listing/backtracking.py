@@ -17,7 +17,7 @@ from fzn_bee.check.arrays import LARGEST, Array, Group, grouped, result_position
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.core.integers import Int
 from fzn_bee.model.records import Model
-from fzn_bee.model.settings import Listing
+from fzn_bee.model.settings.complete import Listing
 from fzn_bee.search.listing.plan import MOST_TERMS, Linear, Step, UnsuitedError, plan
 
 CALL_WORK = 1000

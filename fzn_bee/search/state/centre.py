@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Sequence
 from random import Random
 
-from fzn_bee.model.settings import Excursions
+from fzn_bee.model.settings.heuristics import Excursions
 from fzn_bee.search.state.incumbent import Incumbent
 
 

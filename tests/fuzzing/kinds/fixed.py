@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from random import Random
 
 from fzn_bee.model.records import Branching, Model, Priority
-from fzn_bee.model.settings import Listing
+from fzn_bee.model.settings.complete import Listing
 from fzn_bee.model.signatures import scope
 from fzn_bee.search.driver import run
 from fzn_bee.search.events import Status

@@ -3,7 +3,8 @@
 import pytest
 
 from fzn_bee.model.options import TECHNIQUES, Options
-from fzn_bee.model.settings import Scheduling, Settings
+from fzn_bee.model.settings import Settings
+from fzn_bee.model.settings.control import Scheduling
 from fzn_bee.search.events import Statistics
 from fzn_bee.search.scheduling.strategy import Needs, Stage, Strategy
 from fzn_bee.search.state.compilation import compile_request

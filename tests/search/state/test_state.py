@@ -3,7 +3,8 @@
 import pytest
 
 from fzn_bee.model.options import Options
-from fzn_bee.model.settings import Excursions, Settings
+from fzn_bee.model.settings import Settings
+from fzn_bee.model.settings.heuristics import Excursions
 from fzn_bee.search.state.context import Context
 from tests.fuzzing.printing import model_of
 from tests.search.harness import Log, compiled

@@ -8,7 +8,8 @@ import pytest
 from fzn_bee.compiler import budget
 from fzn_bee.model.options import Tuning
 from fzn_bee.model.records import Reconstruction
-from fzn_bee.model.settings import Excursions, Settings
+from fzn_bee.model.settings import Settings
+from fzn_bee.model.settings.heuristics import Excursions
 from fzn_bee.search.events import Solution
 from fzn_bee.search.state.compilation import compile_request
 from fzn_bee.search.strategies.cores import Cores

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from random import Random
 from typing import TypeVar
 
-from fzn_bee.model.settings import Bandit
+from fzn_bee.model.settings.heuristics import Bandit
 from fzn_bee.search.scheduling.strategy import LARGEST_WEIGHT
 
 

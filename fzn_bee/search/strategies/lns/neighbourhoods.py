@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from fzn_bee.core.literals import TRUE
-from fzn_bee.model.settings import Bandit
+from fzn_bee.model.settings.heuristics import Bandit
 from fzn_bee.search.scheduling.strategy import Strategy
 from fzn_bee.search.state.clock import SHORTEST
 from fzn_bee.search.state.oracle import Answer

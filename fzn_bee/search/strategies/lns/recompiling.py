@@ -10,7 +10,7 @@ import gc
 from fzn_bee.compiler.request import Request
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.records import Restrictions
-from fzn_bee.model.settings import Bandit
+from fzn_bee.model.settings.heuristics import Bandit
 from fzn_bee.search.scheduling.strategy import Needs, Strategy
 from fzn_bee.search.state.clock import SHORTEST
 from fzn_bee.search.state.compilation import Compilation, compile_request

@@ -8,7 +8,7 @@ cheap while the formula has few clauses. Decisions other than those of tasks are
 from collections.abc import Callable, Sequence
 
 from fzn_bee.compiler.activities import activities
-from fzn_bee.model.settings import Bandit
+from fzn_bee.model.settings.heuristics import Bandit
 from fzn_bee.search.scheduling.strategy import Strategy
 from fzn_bee.search.state.compilation import Compilation
 from fzn_bee.search.state.mixed_oracle import MixedOracle

@@ -7,7 +7,7 @@ better one. Deciding the cost's terms first gains more where they are easy to lo
 from collections.abc import Sequence
 from itertools import chain
 
-from fzn_bee.model.settings import Bandit
+from fzn_bee.model.settings.heuristics import Bandit
 from fzn_bee.search.scheduling.strategy import LARGEST_WEIGHT
 from fzn_bee.search.state.compilation import Compilation
 from fzn_bee.search.strategies.guide import cheap_literals, lowering
