@@ -23,6 +23,9 @@ Costs = dict[Template, int]
 ESTIMATE_ERROR = 4
 """A formula is seldom this many times larger than its estimate."""
 
+FEW_VALUES = 8
+"""A domain of no more values is small."""
+
 
 class Rival(NamedTuple):
     """Another form of formula that may well do better."""
@@ -46,8 +49,8 @@ class Mix(NamedTuple):
     """Whether propagators were wanted, and their compiled form is missing."""
 
 
-def choose(p: Problem, form: Form) -> Mix:
-    """The encoding of that form."""
+def choose(p: Problem, form: Form, objective: int = 0) -> Mix:
+    """The encoding of that form. `objective` is the clauses that an eager one would add later."""
     options, tuning = p.options, p.options.tuning
     introduce_resources(p.templates)
     costs = {template: template.estimate(options) for template in p.templates}
@@ -55,7 +58,7 @@ def choose(p: Problem, form: Form) -> Mix:
         lazy = _delegated(p, costs, everything=form == "lazy")
         return _mixed(p, costs, lazy)._replace(uncompiled=not _compiled())
     clauses = sum(costs.values()) + budget.literal_clauses(p.roots, options)
-    burden = clauses + tuning.binary_penalty * _binary_clauses(p, costs)
+    burden = clauses + objective + tuning.binary_penalty * _binary_clauses(p, costs)
     refusable = form == "limited" and ESTIMATE_ERROR * clauses > budget.clause_limit(options)
     if form == "eager" or refusable or burden < tuning.mixing_clauses:
         return Mix(*budget.fit(p, costs, p.roots))
@@ -90,16 +93,20 @@ def _wide(p: Problem) -> set[Int]:
 
 
 def _delegated(p: Problem, costs: Costs, everything: bool) -> Costs:
-    """The templates that have wide integers or many clauses, or all, with their lazy costs."""
-    wide, many = _wide(p), p.options.tuning.lazy_clauses
-    return {
-        template: lazy
-        for template, eager in costs.items()
-        if (
-            everything or eager > many or not wide.isdisjoint([x.root for x in template.integers()])
-        )
-        and (lazy := template.lazy_cost())
-    }
+    """The templates on which a propagator pays, or all that have one, with their lazy costs."""
+    wide, tuning = _wide(p), p.options.tuning
+    delegated: Costs = {}
+    for template, eager in costs.items():
+        integers = template.integers()
+        if everything or eager > tuning.lazy_clauses or any(x.root in wide for x in integers):
+            saving = 0
+        elif eager > tuning.lazy_saving and sum(x.size > FEW_VALUES for x in integers) > 1:
+            saving = tuning.lazy_saving
+        else:
+            continue  # On Booleans and small domains, clauses learn more.
+        if (lazy := template.lazy_cost()) and eager >= saving * lazy:
+            delegated[template] = lazy
+    return delegated
 
 
 def _mixed(p: Problem, costs: Costs, lazy: Costs) -> Mix:

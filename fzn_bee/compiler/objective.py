@@ -16,6 +16,7 @@ from fzn_bee.encoding.sums import Terms, extent, normal_form
 from fzn_bee.encoding.theory import Theory, fits
 from fzn_bee.encoding.totalizers import Shape, Window
 from fzn_bee.encoding.watchdogs import Watchdog
+from fzn_bee.model.options import Tuning
 from fzn_bee.model.records import Model
 
 TREE_PREFERENCE = 3
@@ -24,6 +25,12 @@ TREE_PREFERENCE = 3
 WATCHDOG_PREFERENCE = 4
 """Adders cannot refute a bound until every term is fixed, so a watchdog may pass the limit on
 clauses by this factor."""
+
+UNARY_VALUES = 32
+"""In a watchdog that would be too large, a term with more values enters as its binary digits."""
+
+USUAL_ROOM = 8
+"""A good solution costs about this many times less above the least than the worst does."""
 
 
 class Goal(NamedTuple):
@@ -93,6 +100,18 @@ def _definition(x: Int, equations: list[Equal]) -> Equal | None:
         if result and result[1] is x:
             return equation
     return None
+
+
+def oversize(goal: Goal | None, tuning: Tuning) -> int:
+    """About the clauses that bound the cost, if they are so many that a propagator should."""
+    if goal is None or not fits(goal.terms):
+        return 0
+    unit = gcd(*[coefficient for coefficient, _ in goal.terms])
+    terms = [(coefficient // unit, x) for coefficient, x in goal.terms]
+    least, greatest = extent(terms)
+    shapes = _in_digits(sums.shapes(terms), UNARY_VALUES)
+    clauses = watchdogs.estimate(shapes, (greatest - least) // USUAL_ROOM)
+    return clauses if clauses > tuning.lazy_objective else 0
 
 
 class _Sum(NamedTuple):
@@ -208,7 +227,7 @@ class Objective:
         shapes = sums.shapes(terms)
         unary = all(shape.size <= tuning.order_values for shape in shapes)
         tree = totalizers.estimate_halves(shapes, room + 1, enc.options.sums) if unary else None
-        for widest in (tuning.order_values, min(32, tuning.order_values)):
+        for widest in (tuning.order_values, min(UNARY_VALUES, tuning.order_values)):
             watched = watchdogs.estimate(_in_digits(shapes, widest), room)
             if watched <= tuning.objective_clauses:
                 break

@@ -3,7 +3,7 @@
 from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.compiler.mixing import Form, choose
-from fzn_bee.compiler.objective import unfold
+from fzn_bee.compiler.objective import oversize, unfold
 from fzn_bee.compiler.passes import implied, polarity, recovery, sharing
 from fzn_bee.compiler.passes.unbounded import Assumed, assume_ranges, is_unbounded
 from fzn_bee.constraints import builtins
@@ -38,7 +38,7 @@ def prepare(
     except RefutedError:
         return Blueprint(model, options, assumed)
     goal, definitions = polarity.relax(p, model, lambda uses: unfold(p, model, uses, searching))
-    mix = choose(p, form)
+    mix = choose(p, form, oversize(goal, options.tuning))
     return Blueprint(model, mix.options, assumed, p, goal, definitions, *mix[1:])
 
 

@@ -42,14 +42,18 @@ class Tuning(NamedTuple):
     """A formula of fewer clauses stays eager: the propagators would save too little."""
     binary_penalty: int = 20
     """For that choice, a clause among binary digits counts this many times more."""
-    mixing_saving: int = 8
+    mixing_saving: float = 3.3
     """Propagators are used first if they make the formula this many times smaller."""
-    rival_saving: int = 3
+    rival_saving: float = 2.0
     """And are tried beside the eager formula from this many times on."""
     lazy_values: int = 64
     """In a mixed formula, an integer with more values gets order literals only on demand."""
     lazy_clauses: int = 2000
     """And a template with more clauses goes to a propagator, even if its integers are narrow."""
+    lazy_saving: int = 4
+    """So does one among several integers whose clauses cost this many times its propagator."""
+    lazy_objective: int = 400_000
+    """An objective of more clauses counts against the eager formula. Smaller ones learn better."""
     literal_heat: int = 20
     """A bound earns a literal once explained this often for each that its integer has earned."""
     crawling_steps: int = 100

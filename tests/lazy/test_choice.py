@@ -1,6 +1,8 @@
 """Which formula the compiler chooses, with and without the compiled propagators."""
 
+from itertools import combinations
 from pathlib import Path
+from random import Random
 
 import pytest
 
@@ -43,6 +45,29 @@ def lazy_templates(model, **options):
 )
 def test_propagators_take_wide_integers_unless_an_option_forbids_it(model, options, lazy):
     assert (lazy_templates(model, **options) is not None) == lazy
+
+
+def test_many_comparisons_of_middling_integers_go_to_propagators():
+    count = 60
+    pairs = list(combinations(range(count), 2))
+    model = model_of(
+        [((1, 60),)] * count + ["bool"] * len(pairs),
+        [("int_le_reif", x, y, count + i) for i, (x, y) in enumerate(pairs)]
+        + [("array_bool_xor", range(count, count + len(pairs)))],
+    )
+    assert {each.source for each in lazy_templates(model)} == {*range(len(pairs))}
+
+
+@pytest.mark.parametrize(("terms", "lazy"), [(100, False), (1500, True)])
+def test_a_very_large_objective_goes_to_a_propagator(terms, lazy):
+    weights = Random(0).choices(range(1, 1000), k=terms)
+    model = model_of(
+        [((0, 1),)] * terms + [((0, sum(weights)),)],
+        [("int_lin_eq", (*weights, -1), range(terms + 1), 0)],
+        objective=terms,
+        defines={0: terms},
+    )
+    assert (lazy_templates(model) is not None) == lazy
 
 
 def test_narrow_constraints_stay_clauses_in_a_mixed_formula():

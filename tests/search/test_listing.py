@@ -248,7 +248,7 @@ def test_a_killed_workers_cube_is_counted_again_a_few_times(monkeypatch, tmp_pat
 
 def test_listing_gives_minisat_no_budget_where_a_long_is_narrow(monkeypatch):
     monkeypatch.setattr(engines, "calcsize", lambda _: 4)
-    monkeypatch.delattr(engines, "Minisat22")
+    monkeypatch.delattr("pysat.solvers.Minisat22")
     log = Log(steps=10_000)
     assert run(queens(6), Options(solutions=None), log) is Status.COMPLETE
     assert len(log.of(Solution)) == 4
