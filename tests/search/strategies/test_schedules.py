@@ -37,6 +37,17 @@ def constructed(model, turns=2, **options):
     return compilation.context
 
 
+def test_construction_takes_no_later_round_once_there_is_a_solution():
+    compilation = compiled(job_shop(0, 5, 99), encoding="lazy")
+    take_turns(compilation, Encoding, turns=1)
+    construction = Construction(compilation)
+    for _ in construction.settings.construction.urgencies:
+        assert construction.ready()
+        construction.run(0.1)
+    assert construction.incumbent.best is not None
+    assert not construction.ready()
+
+
 @both_engines
 @pytest.mark.parametrize("form", MACHINE_FORMS)
 def test_construction_schedules_a_job_shop_without_a_conflict(form, tuning):

@@ -25,6 +25,10 @@ class Construction(Strategy):
     def applies(self) -> bool:
         return self.compilation.formula.theory is not None
 
+    def ready(self) -> bool:
+        """The later rounds are costly, and only for a first solution."""
+        return not self.started or self.claim() > 0
+
     def start(self) -> None:
         formula, context = self.compilation.formula, self.context
         self._activities = activities(formula)
