@@ -12,6 +12,7 @@ from fzn_bee.compiler.request import Prepared
 from fzn_bee.constraints.linear import Linear
 from fzn_bee.core.literals import TRUE
 from fzn_bee.model.records import Domain
+from fzn_bee.model.signatures import scope
 
 FEWEST_DECISIONS = 4
 """Fewer decisions than this have no neighbourhoods worth the name."""
@@ -101,6 +102,7 @@ class Structure:
         searched = [v for branching in search for v in branching.variables]
         return {
             "tours": self._open(v for circuit in self.circuits for v in circuit.successors),
+            "priced": self._unsearched_costs(),
             "undefined": self._open(v for v in searched if v not in self._defined),
             **{f"part {i}": self._open(part.variables) for i, part in enumerate(search[:3])},
         }
@@ -164,9 +166,9 @@ class Structure:
             tags = [x.root.tag for x in template.integers() if x.lo < x.hi]
             tags += [abs(literal) for literal in template.literals() if abs(literal) > 1]
             if self._in_cost.isdisjoint(tags):
-                scope = list(dict.fromkeys([owner.get(tag, tag) for tag in tags]))
-                for tag in scope:
-                    scopes.setdefault(tag, []).append(scope)
+                members = list(dict.fromkeys([owner.get(tag, tag) for tag in tags]))
+                for tag in members:
+                    scopes.setdefault(tag, []).append(members)
         return scopes
 
     @cached_property
@@ -191,6 +193,23 @@ class Structure:
     @cached_property
     def _defined(self) -> set[int]:
         return {constraint.defines for constraint in self._model.constraints}
+
+    def _unsearched_costs(self) -> list[Decision]:
+        """The modeller's variables that the cost's terms follow from, if most are no decisions."""
+        model, terms = self._model, {term.variable for term in self.cost_terms}
+        defining = {constraint.defines: constraint for constraint in model.constraints}
+        pending = [] if model.objective is None else [model.objective]
+        reached = set(pending)
+        while pending:
+            if constraint := defining.get(pending.pop()):
+                inputs = set(scope(constraint)) - reached
+                reached |= inputs
+                pending += inputs
+        inputs = reached - defining.keys() - terms
+        found = self._open(sorted(v for v in inputs if not model.variables[v].introduced))
+        others = {each.tag for each in found} - {each.tag for each in self.decisions}
+        # Far more of them than there are decisions are only an account of what those lead to.
+        return found if len(found) / 2 < len(others) <= 2 * len(self.decisions) else []
 
     def _open(self, variables: Iterable[int]) -> list[Decision]:
         """One decision for each tag among these that is neither fixed nor a sum in the cost."""

@@ -7,7 +7,7 @@ import pytest
 
 from fzn_bee.compiler import budget
 from fzn_bee.model.options import Tuning
-from fzn_bee.model.records import Reconstruction
+from fzn_bee.model.records import Branching, Reconstruction
 from fzn_bee.model.settings import Settings
 from fzn_bee.model.settings.heuristics import Excursions
 from fzn_bee.search.events import Solution
@@ -150,6 +150,21 @@ def test_the_bins_selector_frees_whole_bins():
     for _ in range(10):
         free = decisions.select("bins", 0.5, values)
         assert (len(free), len({values[item] for item in free})) == (6, 2)
+
+
+@pytest.mark.parametrize("searched", [range(10), range(10, 20)])
+def test_the_variables_behind_the_cost_are_held_too_if_the_annotation_leaves_them_out(searched):
+    prices, cost = range(20, 30), 30
+    model = model_of(
+        [((1, 4),)] * 20 + [((0, 9),)] * 10 + [((0, 90),)],
+        [("array_int_element", 10 + i, (7, 0, 9, 3), price) for i, price in enumerate(prices)]
+        + [("int_lin_eq", (*[1] * 10, -1), (*prices, cost), 0)]
+        + [("int_ne", i, 10 + i) for i in range(10)],
+        objective=cost,
+        defines=dict(enumerate((*prices, cost))),
+    )._replace(search=(Branching(tuple(searched)),))
+    sets = [tuple(each.variables) for each in decision_sets(compiled(model))]
+    assert sets == list(dict.fromkeys([tuple(searched), tuple(range(10, 20))]))
 
 
 def test_the_strings_selector_frees_visits_that_are_near_one_another():
