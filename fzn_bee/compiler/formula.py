@@ -18,7 +18,7 @@ from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.encoding.sums import Terms
 from fzn_bee.encoding.theory import Theory, fits
 from fzn_bee.model.program import UNKNOWN, Assignment, Program
-from fzn_bee.model.records import Model
+from fzn_bee.model.records import Model, Restrictions
 
 if TYPE_CHECKING:
     from fzn_bee.sat.mixed import Mixed
@@ -139,6 +139,23 @@ class Formula:
                     found.append(number if value else -number)
             elif coded := enc.coded.get(x.root):
                 found += coded.literals_at((value - x.offset) // x.scale)
+        return found
+
+    def bounds(self, literals: set[int]) -> Restrictions:
+        """The bounds that these literals put on the model's variables, where they put any."""
+        p, enc, found = self.problem, self.encoder, dict[int, tuple[int, int]]()
+        for variable, x in enumerate(p.declared):
+            if x is None:
+                number = enc.numbers.get(p.find(p.literal(variable)), 0)
+                if number in literals or -number in literals:
+                    found[variable] = (1, 1) if number in literals else (0, 0)
+            elif not x.fixed and (coded := enc.coded.get(x.root)):
+                root, order = x.root, coded.order.items()
+                low = max((v for v, lit in order if lit in literals), default=root.lo)
+                high = min((v - 1 for v, lit in order if -lit in literals), default=root.hi)
+                if (low, high) != (root.lo, root.hi):
+                    low, high = (low, high) if x.scale > 0 else (high, low)
+                    found[variable] = x.scale * low + x.offset, x.scale * high + x.offset
         return found
 
     def integers(self, values: Sequence[int], literals: Sequence[int]) -> list[int]:

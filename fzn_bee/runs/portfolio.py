@@ -17,6 +17,7 @@ from fzn_bee.search.events import (
     Event,
     Finished,
     Link,
+    Narrowed,
     Phase,
     Ranges,
     RefutedBySimplifying,
@@ -70,6 +71,8 @@ class _Portfolio:
                     bound = Bound(self._costs.sign * self._costs.bound)
                     self._share(worker, bound)
                     yield bound
+            case Narrowed():
+                self._workers.send(self._others(worker), message)
             case Returned(status):
                 self._returned(status)
             case Failed(error):

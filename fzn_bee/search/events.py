@@ -37,6 +37,13 @@ class Bound(NamedTuple):
     value: int
 
 
+class Narrowed(NamedTuple):
+    """Every solution that costs less than `below` is within these bounds. For workers only."""
+
+    bounds: Restrictions
+    below: int
+
+
 class Phase(NamedTuple):
     """What the search is doing now, in a word or two."""
 
@@ -99,6 +106,7 @@ class Finished(NamedTuple):
 Event = (
     Solution
     | Bound
+    | Narrowed
     | Phase
     | Statistics
     | Caution
@@ -117,7 +125,7 @@ class Link(Protocol):
     def emit(self, event: Event) -> None:
         """Report an event."""
 
-    def poll(self) -> list[Solution | Bound]:
+    def poll(self) -> Sequence[Solution | Bound | Narrowed]:
         """What other workers have found since the last call. Never blocks.
 
         Raises, to end the search, when nobody wants its result any more.

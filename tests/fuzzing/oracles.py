@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import pairwise
+from itertools import pairwise, product
 from random import Random
 from unittest.mock import patch
 
@@ -15,7 +15,7 @@ from fzn_bee.model.records import Model, Restrictions
 from fzn_bee.model.settings import Settings
 from fzn_bee.sat.engines import Cadical
 from fzn_bee.search.driver import run
-from fzn_bee.search.events import Bound, Event, Solution, Status
+from fzn_bee.search.events import Bound, Event, Narrowed, Solution, Status
 from fzn_bee.search.state.clock import Clock
 from fzn_bee.search.state.compilation import Compilation
 from fzn_bee.search.strategies.descent import Descent
@@ -38,6 +38,9 @@ class Recorder:
     def __init__(self, steps: float = float("inf")) -> None:
         self.solutions: list[Solution] = []
         self.bounds: list[int] = []
+        self.narrowings: list[Narrowed] = []
+        self.news: list[Narrowed] = []
+        """What the search will hear, as if from another worker."""
         self._steps = steps
 
     def emit(self, event: Event) -> None:
@@ -46,10 +49,13 @@ class Recorder:
             self._step()
         elif isinstance(event, Bound):
             self.bounds.append(event.value)
+        elif isinstance(event, Narrowed):
+            self.narrowings.append(event)
 
-    def poll(self) -> list[Solution | Bound]:
+    def poll(self) -> list[Narrowed]:
         self._step()
-        return []
+        news, self.news = self.news, []
+        return news
 
     def _step(self) -> None:
         self._steps -= 1
@@ -110,9 +116,11 @@ def _search(model: Model, options: Options, link: Recorder) -> Status | None:
     """Runs one of the portfolio's members, and checks each solution. None if cut short."""
     rng = Random(options.seed)
     options = options._replace(settings=_forced(options.settings, rng))
+    alone = options.all_optimal or options.solutions != 1 or rng.random() < 0.5
     try:
         with _other_turns(rng):
-            status = run(model, options, link, rng.choice((0, rng.randrange(8))))
+            rank = rng.choice((0, rng.randrange(8)))
+            status = run(model, options, link, rank, portfolio=1 if alone else 8)
     except _EnoughError:
         status = None
     for values, objective, *_ in link.solutions:
@@ -122,8 +130,25 @@ def _search(model: Model, options: Options, link: Recorder) -> Status | None:
     return status
 
 
+def _hull(model: Model, solutions: Sequence[Sequence[int]], rng: Random) -> list[Narrowed]:
+    """The tightest bounds that another worker could send, for some cost."""
+    if model.objective is None or not solutions or rng.random() < 0.5:
+        return []
+    below = _cost(model, rng.choice(solutions)[model.objective]) + rng.randrange(2)
+    better = [row for row in solutions if _cost(model, row[model.objective]) < below]
+    columns = enumerate(zip(*better, strict=True))
+    return [Narrowed({v: (min(values), max(values)) for v, values in columns}, below)]
+
+
+def _survive_narrowings(model: Model, link: Recorder, solutions: Sequence[Sequence[int]]) -> None:
+    for (bounds, below), row in product(link.narrowings, solutions):
+        if _cost(model, row[model.objective]) < below:
+            assert all(low <= row[v] <= high for v, (low, high) in bounds.items()), "false fixing"
+
+
 def _match_brute_force(model: Model, options: Options) -> None:
     expected, link = all_solutions(model), Recorder()
+    link.news = _hull(model, expected, Random(options.seed))
     status = _search(model, options, link)
     if not expected:
         assert status is Status.UNSATISFIABLE, f"no refutation: {status}"
@@ -136,6 +161,7 @@ def _match_brute_force(model: Model, options: Options) -> None:
         costs = [_cost(model, values[model.objective]) for values in found]
         best = min(_cost(model, values[model.objective]) for values in expected)
         probe_relaxation(model, options, expected)
+        _survive_narrowings(model, link, expected)
         assert status is Status.COMPLETE, f"no proof: {status}"
         assert costs[-1] == best, f"false optimum: cost {costs[-1]} for {best}"
         assert all(_cost(model, bound) <= best for bound in link.bounds), "false bound"

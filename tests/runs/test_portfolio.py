@@ -10,7 +10,7 @@ from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model, Variable
 from fzn_bee.runs import portfolio
 from fzn_bee.runs.solve import solve as solve_model
-from fzn_bee.search.events import Bound, Caution, Finished, Solution, Statistics, Status
+from fzn_bee.search.events import Bound, Caution, Finished, Narrowed, Solution, Statistics, Status
 
 pytestmark = pytest.mark.usefixtures("start_method")
 
@@ -55,6 +55,11 @@ def test_only_improvements_pass_and_a_shared_bound_concludes(solve, model, sign)
         *(found(5 * sign), found(3 * sign), Bound(1 * sign), Bound(3 * sign)),
         Finished(Status.COMPLETE),
     ]
+
+
+def test_narrowed_bounds_go_to_the_other_workers_alone(solve):
+    first, second = [Narrowed({0: (3, 4)}, 5)], [HEAR, found(3), Status.COMPLETE]
+    assert solve(MINIMIZE, first, second) == [found(3), Finished(Status.COMPLETE)]
 
 
 def test_a_warning_is_given_once_and_does_not_change_the_conclusion(solve):

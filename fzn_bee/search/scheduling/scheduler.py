@@ -13,6 +13,7 @@ from fzn_bee.search.events import Phase
 from fzn_bee.search.scheduling.strategy import Needs, Stage, Strategy
 from fzn_bee.search.state.compilation import Compilation
 from fzn_bee.search.state.context import Context
+from fzn_bee.search.state.fixings import Fixings
 
 Key = tuple[type[Strategy], Compilation | None]
 """A row of the table, and the compilation that this instance of it works on."""
@@ -44,12 +45,13 @@ class Scheduler:
 
     def run(self) -> None:
         """Search until there is an answer, or no strategy has anything to try."""
-        context = self._context
+        context, fixings = self._context, Fixings(self._context)
         while not context.finished and self.take_turn():
             if context.clock.now >= self._next_report:
                 self._next_report = context.clock.now + self._settings.statistics_period
                 context.report_counters()
             context.incumbent.exchange()
+            fixings.exchange()
 
     def take_turn(self) -> bool:
         """Run one step of one strategy; False if none is ready."""

@@ -48,6 +48,8 @@ class Compilation:
         """The formula's variables when it was made, before the search added any."""
         self.near_miss: Sequence[int] | None = None
         """Values that satisfy the formula, but cost more than the ceiling: see `offer`."""
+        self.fixed: set[int] = set()
+        """Literals that were given to `learn` alone, and that other workers have yet to hear of."""
 
     @property
     def prepared(self) -> Prepared:
@@ -137,6 +139,12 @@ class Compilation:
     def prover(self) -> Oracle:
         """For long questions. Its clauses need hold only in solutions better than the best."""
         return self.oracle(self.context.role.prover)
+
+    def learn(self, clause: Sequence[int]) -> None:
+        """Give the prover a clause that holds in every solution that is better than the best."""
+        self.prover.add(clause)
+        if len(clause) == 1:
+            self.fixed.add(clause[0])
 
     def budget(self) -> Budget:
         """A first budget of conflicts, smaller where each costs more."""

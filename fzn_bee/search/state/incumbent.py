@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fzn_bee.check.solution import Checker
 from fzn_bee.model.records import INFINITY, Model
 from fzn_bee.processes.jobs import InternalError
-from fzn_bee.search.events import Bound, Link, Solution
+from fzn_bee.search.events import Bound, Link, Narrowed, Solution
 from fzn_bee.search.state.clock import Clock
 
 REPORT_SPACING = 2e-5
@@ -25,6 +25,8 @@ class Incumbent:
         """No solution costs less."""
         self.improvements = 0
         """How many times this worker has found a best solution."""
+        self.narrowings: list[Narrowed] = []
+        """From other workers, until `Fixings` takes them."""
         self._checker = Checker(model)
         self._size = len(model.variables) + len(model.constraints)
         self._unreported: str | None = None
@@ -82,5 +84,7 @@ class Incumbent:
         for news in self.link.poll():
             if isinstance(news, Bound):
                 self.raise_bound(self.sign * news.value)
+            elif isinstance(news, Narrowed):
+                self.narrowings.append(news)
             elif self.cost(news.values) < self.upper:
                 self.best, self.upper = news.values, self.cost(news.values)

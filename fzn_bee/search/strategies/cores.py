@@ -172,8 +172,8 @@ class Cores(Strategy):
 
     def _learn(self, clause: list[int]) -> None:
         """This holds in every solution that is better than the best."""
-        for oracle in (self._quick, self.compilation.prover):
-            oracle.add(clause)
+        self._quick.add(clause)
+        self.compilation.learn(clause)
 
     def _process_core(self, core: list[int]) -> None:
         """One of these literals must be true, so move their least weight into the bound."""

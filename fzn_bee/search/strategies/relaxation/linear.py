@@ -108,7 +108,7 @@ class LinearModel:
             if searched and self._incumbent.best is not None:
                 box = root.program.lifted(root.box[0]), root.program.lifted(root.box[1])
                 for literal in self._columns.literals(box, self._shared_box):
-                    self._compilation.prover.add((literal,))
+                    self._compilation.learn((literal,))
                 self._shared_box = box
 
     @cached_property
