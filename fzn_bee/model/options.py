@@ -44,7 +44,7 @@ class Tuning(NamedTuple):
     """For that choice, a clause among binary digits counts this many times more."""
     mixing_saving: float = 3.3
     """Propagators are used first if they make the formula this many times smaller."""
-    rival_saving: float = 2.0
+    rival_saving: float = 2.5
     """And are tried beside the eager formula from this many times on."""
     lazy_values: int = 64
     """In a mixed formula, an integer with more values gets order literals only on demand."""
