@@ -45,10 +45,10 @@ def test_a_printed_case_is_the_same_case() -> None:
 def test_a_false_refutation_is_caught_and_shrunk(monkeypatch: pytest.MonkeyPatch) -> None:
     honest = oracles.run
 
-    def faulty(model, options, link, rank):
+    def faulty(model, options, link, rank, portfolio):
         if any(constraint.name == "int_abs" for constraint in model.constraints):
             return Status.UNSATISFIABLE
-        return honest(model, options, link, rank)
+        return honest(model, options, link, rank, portfolio=portfolio)
 
     monkeypatch.setattr(oracles, "run", faulty)
     case = Case(tiny_case(0, ["logic", "int_abs", "sum"], SMALL._replace(slips=0)).model)

@@ -241,6 +241,9 @@ class Schedules(Thresholds):
     """Budgets grow by their first size with every so many rounds that gain nothing."""
     drifting: float = 0.5
     """The share of rounds that take any schedule of the same cost, from then on."""
+    climb: int = 15
+    """An excursion may climb this percentage of the gap. The last gains only shift tasks a little,
+    and say nothing of what another order of the jobs costs."""
 
 
 class Projects(Thresholds):

@@ -47,15 +47,21 @@ class Centre:
         if self.away:
             self.move(self._home, "")
 
-    def uphill_bound(self) -> int | None:
-        """The cost up to which this round should force a change, if an excursion is starting."""
+    def uphill_bound(self, percent: int = 0) -> int | None:
+        """The cost up to which this round should force a change, if an excursion is starting.
+
+        A new one climbs by some recent gains, or by up to so many percent of the gap if more.
+        """
         if not self._moves_left and not self.away and self.failures >= self._leave_at:
             self._excursions += 1
             boldness = min(self._excursions & -self._excursions, self._settings.boldest)
             self._leave_at = self.failures + self._settings.patience
             self._moves_left = self._settings.moves * boldness
             gain = boldness * self._random.choice(self._gains or [1])
-            self._allowed = self._home_cost + gain * self._random.choice(self._settings.climbs)
+            climb = gain * self._random.choice(self._settings.climbs)
+            if most := boldness * percent * (self._home_cost - self._incumbent.lower) // 100:
+                climb = max(climb, self._random.randint(0, most))
+            self._allowed = self._home_cost + climb
         if not self._moves_left:
             return None
         self._moves_left -= 1

@@ -82,3 +82,13 @@ def test_excursions_that_keep_failing_grow_bolder_now_and_then():
         if (bound := centre.uphill_bound()) is not None:
             climbs.append(bound - 5)
     assert climbs == [size for size in (1, 2, 1, 4, 1, 2, 1, 4) for _ in range(size)]
+
+
+def test_an_excursion_may_climb_by_a_share_of_the_gap():
+    centre, incumbent = started_centre(after=1, moves=1, patience=1, climbs=(1,), boldest=1)
+    incumbent.raise_bound(-995)
+    climbs = []
+    for _ in range(50):
+        centre.begin_round()
+        climbs.append(centre.uphill_bound(10) - 5)
+    assert 1 <= min(climbs) < 20 < 80 < max(climbs) <= 100

@@ -96,7 +96,7 @@ def test_an_excursion_among_schedules_stays_within_the_objectives_domain(monkeyp
     centre, costs = compilation.context.centre, []
     encode(compilation)
     compilation.context.incumbent.offer([*starts, least, 7, 1], "search")
-    monkeypatch.setattr(centre, "uphill_bound", lambda: costs.append(centre.cost) or 10 * least)
+    monkeypatch.setattr(centre, "uphill_bound", lambda _: costs.append(centre.cost) or 10 * least)
     take_turns(compilation, Schedules, turns=1)
     assert least < max(costs) <= least + 50
 

@@ -121,7 +121,7 @@ class Schedules(Strategy):
         engine.ordered_pairs, engine.least_steps = 0, settings.steps
         engine.bridge.branch_on_pairs(random.random() < settings.pairing)
         conflicts = int(settings.conflicts * (1 + centre.failures / settings.stall))
-        if (uphill := centre.uphill_bound()) is not None:
+        if (uphill := centre.uphill_bound(settings.climb)) is not None:
             self._move(oracle, oracle.bound_cost(min(uphill, self.compilation.ceiling)), conflicts)
         elif centre.failures > settings.drift_after and random.random() < settings.drifting:
             moved = self._move(oracle, oracle.bound_cost(centre.cost), conflicts).found
