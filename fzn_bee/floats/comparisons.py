@@ -7,7 +7,7 @@ loses a solution of `=` or `<=`, and each comparison is the exact opposite of it
 from fractions import Fraction
 from math import ceil, floor, inf, log, prod
 
-from fzn_bee.floats.forms import Form, Forms, decimal_unit, exact_unit, smallest
+from fzn_bee.floats.forms import Form, Forms, exact_unit, smallest
 from fzn_bee.floats.graph import Comparison, Graph, Node
 from fzn_bee.floats.integers import Integers
 from fzn_bee.floats.numbers import (
@@ -123,7 +123,7 @@ def post_comparison(integers: Integers, form: Form, comparison: Comparison) -> N
     noise = (
         0 if unit and is_exact(form.constant) else NOISE * max(largest, magnitude(form.constant))
     )
-    unit = unit or decimal_unit(_ROUNDING * reference / forms.reach(form))
+    unit = unit or forms.unit_within(form, _ROUNDING * reference)
     terms, error = forms.scaled(form, unit)
     slack = Fraction(error + min(noise * forms.reach(form), _ROUNDING * reference))
     target = -Fraction(form.constant)

@@ -109,6 +109,25 @@ class Forms:
         size = max(map(abs, self._integers.bounds(x)))
         return size if size < INFINITY else _FARTHEST
 
+    def unit_within(self, form: Form, error: float) -> Fraction:
+        """A power of ten in which the terms are off by at most half this error.
+
+        A coefficient that is a whole number of units costs nothing, however far it reaches.
+        """
+        unit = decimal_unit(error / max(1, len(form.terms)))
+        finest = decimal_unit(error / self.reach(form))
+        while unit > finest and 2 * self._rounding(form, unit) > error:
+            unit /= 10
+        return unit
+
+    def _rounding(self, form: Form, unit: Fraction) -> float:
+        return sum(
+            float(unit) / 2
+            if isinstance(term, dict)
+            else in_units(term, unit)[1] * self._reach(x, term)
+            for x, term in form.terms.items()
+        )
+
     def scaled(self, form: Form, unit: Fraction) -> Scaled:
         """The terms in whole units."""
         terms, error = [], form.error

@@ -27,7 +27,7 @@ def solved(command, tmp_path):
 
 
 def test_random_expressions_agree_with_exact_fractions():
-    for seed in [*range(200), "0/844", "0/1245", "0/1760"]:
+    for seed in [*range(200), "0/844", "0/1245", "0/1760", "0/2168"]:
         case = float_case(seed)
         with suppress(UndecidedError):
             judge(case)
