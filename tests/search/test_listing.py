@@ -22,6 +22,7 @@ from fzn_bee.search.strategies.exhaustion import Exhaustion
 from tests.fuzzing.brute_force import UndecidedError, all_solutions
 from tests.fuzzing.kinds.fixed import fixed_case, judge_fixed
 from tests.fuzzing.kinds.listing import judge_backtracking, judge_listing, listing_case
+from tests.fuzzing.printing import model_of
 from tests.search.harness import Log, compiled, take_turns
 
 
@@ -252,3 +253,15 @@ def test_listing_gives_minisat_no_budget_where_a_long_is_narrow(monkeypatch):
     log = Log(steps=10_000)
     assert run(queens(6), Options(solutions=None), log) is Status.COMPLETE
     assert len(log.of(Solution)) == 4
+
+
+@pytest.mark.parametrize("choose", ["indomain_random", "indomain_median", "indomain_middle"])
+def test_fixed_search_finds_a_few_values_that_lie_far_apart(choose):
+    step = 10**12
+    model = model_of(
+        [((0, 3 * step + 3),), ((0, 3),), ((0, 3),)],
+        [("int_lin_eq", (-1, step, 1), (0, 1, 2), 0)],
+        search=(Branching((0,), "first_fail", choose), Branching((1, 2))),
+    )
+    rows = listed(model, search="fixed", encoding="eager", without=frozenset({"backtracking"}))[1]
+    assert sorted(map(tuple, rows)) == [(step * a + b, a, b) for a in range(4) for b in range(4)]

@@ -96,6 +96,11 @@ VALUE_CHOICES: dict[str, Choice] = {
 
 ASCENDING = ("indomain", "indomain_min", "indomain_split", "indomain_interval", "outdomain_max")
 DESCENDING = ("indomain_max", "indomain_reverse_split", "outdomain_min")
+INWARD = ("indomain_middle", "indomain_median", "indomain_random")
+
+VAST, PATIENCE = 10_000, 100
+"""Single values from within so many may never meet a solution. So after this many failures, such
+a domain is halved."""
 
 
 class Chooser:
@@ -135,8 +140,12 @@ class Chooser:
                     choose = "indomain_max" if choose in DESCENDING else "indomain_min"
             elif choose == "indomain":  # all its values come before another variable's turn
                 agenda = Branching((variables[at],)), *agenda
+            variable = variables[at]
+            in_vain = self.failures[variable] > PATIENCE and remaining(variable).size > VAST
+            if in_vain and choose in INWARD:
+                choose = "indomain_split_random"
             choice = VALUE_CHOICES.get(choose, _least)
-            return variables[at], choice(remaining(variables[at]), self._random), agenda
+            return variable, choice(remaining(variable), self._random), agenda
         return None
 
     def _prioritised(self, search: Priority, remaining: Callable[[int], Remaining]) -> Agenda:
