@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import pairwise, product
+from math import inf
 from random import Random
+from time import monotonic
 from unittest.mock import patch
 
 from fzn_bee.check.builtins import contains
@@ -26,6 +28,8 @@ from tests.fuzzing.relaxations import probe_relaxation
 PLANTED_CLAUSES = 400_000
 CONFLICTS = 300
 PLANTED_STEPS = 40
+PLANTED_SECONDS = 4
+"""A hard model's search also ends at its first step after this. One that takes no step hangs."""
 
 
 class _EnoughError(Exception):
@@ -35,13 +39,13 @@ class _EnoughError(Exception):
 class Recorder:
     """A link that keeps the solutions and bounds, and may end the search after some steps."""
 
-    def __init__(self, steps: float = float("inf")) -> None:
+    def __init__(self, steps: float = inf, seconds: float = inf) -> None:
         self.solutions: list[Solution] = []
         self.bounds: list[int] = []
         self.narrowings: list[Narrowed] = []
         self.news: list[Narrowed] = []
         """What the search will hear, as if from another worker."""
-        self._steps = steps
+        self._steps, self._seconds, self._began = steps, seconds, 0.0
 
     def emit(self, event: Event) -> None:
         if isinstance(event, Solution):
@@ -59,7 +63,8 @@ class Recorder:
 
     def _step(self) -> None:
         self._steps -= 1
-        if self._steps < 0:
+        self._began = self._began or monotonic()
+        if self._steps < 0 or monotonic() > self._began + self._seconds:
             raise _EnoughError
 
 
@@ -252,10 +257,11 @@ def _survive_search(model: Model, options: Options, planted: Sequence[int]) -> N
         solutions=options.solutions or 5, all_optimal=False, engine="cadical"
     )
     plain = bounded._replace(simplify="none", seed=options.seed + 1)
-    links = [Recorder(PLANTED_STEPS) for _ in range(1 if model.objective is None else 2)]
+    searches = 1 if model.objective is None else 2
+    links = [Recorder(PLANTED_STEPS, PLANTED_SECONDS) for _ in range(searches)]
     statuses = [_search(model, *how) for how in zip((bounded, plain), links, strict=False)]
     if model.objective is not None:
-        links.append(Recorder(PLANTED_STEPS // 4))
+        links.append(Recorder(PLANTED_STEPS // 4, PLANTED_SECONDS))
         with patch.object(Compilation, "affordable", property(_is_a_part)):
             statuses.append(_search(model, bounded._replace(max_clauses=None), links[-1]))
     assert Status.UNSATISFIABLE not in statuses, "falsely unsatisfiable"
