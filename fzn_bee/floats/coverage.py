@@ -7,8 +7,9 @@ but a true claim may go unproved.
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from itertools import count, pairwise
-from math import ceil, floor, gcd
+from math import ceil, floor, gcd, isfinite
 from typing import Any
 
 from fzn_bee.floats.graph import Comparison, Terms
@@ -157,6 +158,8 @@ class Coverage:
     def _above(self, subject: tuple[bool, Terms], point: Number, strict: bool) -> int:
         if subject[0]:
             point, strict = floor(point) + 1 if strict else ceil(point), False
+        elif isinstance(point, float) and isfinite(point):  # Comparisons ignore noise too.
+            point = Fraction(f"{point:.12g}")
         literals = self._orders[subject]
         if (point, strict) not in literals:
             literals[point, strict] = next(self._fresh)

@@ -24,6 +24,9 @@ _EXACT_DIVISOR = 10**7
 _NEGLIGIBLE = 1e-9
 """A number below this share of the largest, and below 1, may be noise, as `cos(pi / 2)` is."""
 
+_MARGIN = 1.01
+"""Some value is off by exactly the largest error, and must pass although that too is rounded."""
+
 _LARGEST = 1 << 100
 """The compiler takes a much larger bound for a missing one."""
 
@@ -147,17 +150,32 @@ class Forms:
     def variables(self, forms: Sequence[Form], share: float) -> tuple[list[int], Fraction, float]:
         """A variable for each form, their common unit, and the largest error.
 
-        What cannot be scaled exactly is off by at most `share` of the smallest number.
+        A form that cannot be scaled exactly is off by at most `share` of the smallest number.
         """
         numbers = list(self.numbers(forms))
-        unit = exact_unit(numbers) or decimal_unit(share * smallest(numbers))
+        allowed = share * smallest(numbers)
+        unit = exact_unit(numbers) or min(self.unit_within(form, allowed) for form in forms)
         found, error = [], 0.0
         for form in forms:
             terms, own = self.scaled(form, unit)
             constant, off = in_units(form.constant, unit)
             found.append(self._integers.total(terms, constant))
             error = max(error, own + off)
-        return found, unit, error
+        return found, unit, _MARGIN * error
+
+    def variable(self, form: Form, share: float) -> tuple[int, Fraction]:
+        """One of `variables`, for a caller that cannot allow for an error.
+
+        A coefficient that is small enough to be noise still counts if its variable is large.
+        """
+        numbers = list(self.numbers([form]))
+        least, unit = smallest(numbers), exact_unit(numbers)
+        if not unit:
+            linear = ((x, term) for x, term in form.terms.items() if not isinstance(term, dict))
+            faint = Form({x: term for x, term in linear if magnitude(term) < least})
+            unit = self.unit_within(faint, share * least)
+        terms, constant = self.scaled(form, unit).terms, in_units(form.constant, unit)[0]
+        return self._integers.total(terms, constant), unit
 
 
 def in_units(number: Number, unit: Fraction) -> tuple[int, float]:

@@ -136,8 +136,7 @@ class Functions:
     ) -> tuple[list[int], Fraction, float]:
         """Variables that stay precise enough when their errors are multiplied by `gain`."""
         size = max(1, smallest(list(self._forms.numbers(forms))))
-        reach = max(map(self._forms.reach, forms))
-        return self._forms.variables(forms, self._precision / (size * reach * max(1, gain)))
+        return self._forms.variables(forms, self._precision / (size * max(1, gain)))
 
     def _farthest(self, x: int) -> int:
         return max(map(abs, self._integers.bounds(x)))

@@ -5,6 +5,8 @@ from math import gcd
 from typing import Any
 
 from fzn_bee.floats.graph import NOWHERE
+from fzn_bee.model.errors import BeeError
+from fzn_bee.model.ranges import ENORMOUS
 from fzn_bee.model.records import (
     BOOLEAN,
     INFINITY,
@@ -62,7 +64,11 @@ class Integers:
         return (value for low, high in self.domain(x) for value in range(low, high + 1))
 
     def new(self, domain: Domain, boolean: bool = False) -> int:
-        """A new variable."""
+        """A new variable. The compiler would take an enormous bound for a missing one."""
+        if any(ENORMOUS < abs(end) <= _DERIVED_FROM_INFINITY for part in domain for end in part):
+            raise BeeError(
+                "the floats need integers of over 128 bits: bound the variables more tightly"
+            )
         self.variables.append(Variable(f"X_FLOAT_{len(self.variables)}_", domain, boolean, True))
         return len(self.variables) - 1
 

@@ -123,7 +123,7 @@ class _Lowering:
         if form.constant and not is_exact(form.constant):
             unit = decimal_unit(TOLERANCE * magnitude(form.constant))
             form = form._replace(constant=in_units(form.constant, unit)[0] * unit)
-        (x,), unit, _ = self._algebra.variables([form], TOLERANCE)
+        x, unit = self._algebra.variable(form, TOLERANCE)
         return self._integers.total(((unit.numerator, x),)), unit.denominator
 
     def identity(self, node: int, shown: dict[int, None]) -> list[int]:
@@ -134,7 +134,7 @@ class _Lowering:
             with suppress(BeeError):
                 form = self._form(node)._replace(constant=0)
                 self._integers.origin = NOWHERE
-                return self._algebra.variables([form], NOISE * 1e3)[0]
+                return [self._algebra.variable(form, NOISE * 1e3)[0]]
         return sources
 
     def _form(self, wanted: int) -> Form:

@@ -27,7 +27,8 @@ def solved(command, tmp_path):
 
 
 def test_random_expressions_agree_with_exact_fractions():
-    for seed in [*range(200), "0/844", "0/1245", "0/1760", "0/2168"]:
+    once_wrong = "0/844 0/1245 0/1760 0/2168 9/656 9/3723 9/4982 10/636 10/2574 10/4931 10/5591"
+    for seed in [*range(200), *once_wrong.split()]:
         case = float_case(seed)
         with suppress(UndecidedError):
             judge(case)
