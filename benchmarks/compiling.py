@@ -126,11 +126,16 @@ def measure_beside(found: list[Instance], other: Path, repeats: int, tables: Tab
     for instance in found:
         with flattened(instance) as own, flattened(instance, str(other)) as theirs:
             rounds = [(compile_file(own), compile_file(theirs, program)) for _ in range(repeats)]
+        if failed := [run for pair in rounds for run in pair if "error" in run.note]:
+            tables.row(instance.name, None, None, failed[0].note)
+            continue
         times = [
             min(TIME_LIMIT, *(run.seconds for run in runs)) for runs in zip(*rounds, strict=True)
         ]
         ratios.append(times[0] / times[1])
         tables.row(instance.name, *map(float, times), ratios[-1])
+    if not ratios:
+        raise BenchmarkError("every instance ended in an error")
     mean = statistics.geometric_mean(ratios)
     tables.targets([(f"geometric mean of the ratios {mean:.2f}; target at most 0.5", mean <= 0.5)])
 

@@ -77,13 +77,19 @@ def _configuration(name: str) -> minizinc.Solver:
 
 
 def _from_file(path: Path) -> minizinc.Solver:
-    """Like `Solver.load`, which fails on the keys that only MiniZinc itself knows."""
+    """Like `Solver.load`, which fails on the keys that only MiniZinc itself knows.
+
+    It gets an id of its own: MiniZinc would take a registered solver that has the same one.
+    """
     known = {field.name for field in fields(minizinc.Solver)}
     try:
         content = json.loads(path.read_bytes())
         settings = {key: content[key] for key in content if key in known}
-        return minizinc.Solver(**settings, _identifier=str(path.resolve()))
-    except (ValueError, TypeError):
+        for key in settings.keys() & {"executable", "mznlib"}:
+            if settings[key] and (beside := path.parent / settings[key]).exists():
+                settings[key] = str(beside.absolute())
+        return minizinc.Solver(**settings | {"id": f"file.{settings['id']}"})
+    except (ValueError, TypeError, KeyError):
         raise BenchmarkError(f"{path} is no solver configuration") from None
 
 

@@ -1,5 +1,6 @@
 """The benchmarks find, check, score and resume as their page says."""
 
+import json
 import math
 import sys
 from pathlib import Path
@@ -109,6 +110,20 @@ def test_compiling_reports_a_formula_or_the_cause(tmp_path):
     bad = compiling.compile_file(path)
     assert bad.seconds == math.inf
     assert "nonsense" in bad.note
+
+
+def test_a_configuration_file_is_not_taken_for_a_registered_solver(command, monkeypatch, tmp_path):
+    command("fzn-bee", "register", "--dir", str(tmp_path / "registered"))
+    monkeypatch.setenv("MZN_SOLVER_PATH", str(tmp_path / "registered"))
+    own = json.loads((tmp_path / "registered" / "bee.msc").read_text())
+    (tmp_path / "bare").mkdir()
+    (other := tmp_path / "other.msc").write_text(json.dumps(own | {"mznlib": "bare"}))
+    model = tmp_path / "m.mzn"
+    model.write_text('include "globals.mzn"; array[1..3] of var 1..3: x; constraint circuit(x);')
+    (instance,) = instances.find([model], "")
+    for solver, native in (("bee", True), (str(other), False)):
+        with compiling.flattened(instance, solver) as path:
+            assert ("bee_circuit" in path.read_text()) == native
 
 
 @pytest.mark.parametrize("family", planning.FAMILIES, ids=lambda family: family.name)
