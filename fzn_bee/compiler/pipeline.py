@@ -38,7 +38,7 @@ def prepare(
     except RefutedError:
         return Blueprint(model, options, assumed)
     goal, definitions = polarity.relax(p, model, lambda uses: unfold(p, model, uses, searching))
-    mix = choose(p, form, oversize(goal, options.tuning))
+    mix = choose(p, form, oversize(goal, options.tuning) if form in ("auto", "limited") else 0)
     return Blueprint(model, mix.options, assumed, p, goal, definitions, *mix[1:])
 
 

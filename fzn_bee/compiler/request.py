@@ -24,15 +24,6 @@ class Refuted(NamedTuple):
     assumed: Assumed
 
 
-class Prepared(NamedTuple):
-    """A simplified problem, ready to encode."""
-
-    request: "Request"
-    blueprint: Blueprint
-    problem: Problem
-    assumed: Assumed
-
-
 class Request(NamedTuple):
     """What to compile. The same request always gives the same problem, with the same tags."""
 
@@ -66,7 +57,7 @@ class Request(NamedTuple):
         searching = self.open_objective and options.engine == "cadical"
         return prepare(self.model, options, self.restrictions, searching, self._form())
 
-    def prepare(self) -> Prepared | Refuted:
+    def prepare(self) -> "Prepared | Refuted":
         """The same, as the search takes it."""
         blueprint = self.blueprint()
         if blueprint.problem is None:
@@ -95,3 +86,12 @@ class Request(NamedTuple):
             all_optimal=False,
             max_clauses=PART_CLAUSE_LIMIT * self.clauses,
         )
+
+
+class Prepared(NamedTuple):
+    """A simplified problem, ready to encode."""
+
+    request: Request
+    blueprint: Blueprint
+    problem: Problem
+    assumed: Assumed

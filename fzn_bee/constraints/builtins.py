@@ -47,7 +47,7 @@ def _at_most(p: Problem, x: Int, y: Int, gap: int, when: int, unless: int) -> No
 
 
 def _terms(coefficients: Sequence[int], xs: list[Int]) -> list[tuple[int, Int]]:
-    return list(zip(coefficients, xs, strict=True))
+    return list(zip(coefficients, xs))  # noqa: B905 (the reader has compared the lengths)
 
 
 def _clause(p: Problem, literals: list[int], when: int, unless: int) -> None:
@@ -164,19 +164,20 @@ EARLY = {
 
 def post_all(p: Problem, constraints: Sequence[Constraint]) -> None:
     """Post a model's constraints; first those that are only equations between two things."""
-    declared, aliases, later = p.declared, [], []
+    declared, aliases, early, later = p.declared, [], [], []
     for index, constraint in enumerate(constraints):
         if constraint.name == "bool2int" and declared[constraint.args[1]] is None:
             p.equate(constraint.args[0] + FIRST, constraint.args[1] + FIRST)
         elif constraint.name == "int_lin_eq" and len(constraint.args[1]) == 2:
             aliases.append(index)
+        elif constraint.name in EARLY:
+            early.append(index)
         else:
             later.append(index)
     p.settle()
     # Each alias can narrow all that were joined before it. Scattered, a chain joins in halves.
     aliases.sort(key=lambda index: index * GOLDEN_RATIO % 1)
-    later.sort(key=lambda index: constraints[index].name not in EARLY)
-    for p.source in aliases + later:
+    for p.source in aliases + early + later:
         post(p, constraints[p.source])
 
 
@@ -184,7 +185,7 @@ def post(p: Problem, constraint: Constraint) -> None:
     """Post one of the model's constraints."""
     name, declared = constraint.name, p.declared
     args: list[Any] = []
-    for kind, arg in zip(SIGNATURES[name], constraint.args, strict=True):
+    for kind, arg in zip(SIGNATURES[name], constraint.args):  # noqa: B905 (mypyc inlines this form)
         if kind == "b":
             args.append(arg + FIRST)
         elif kind == "i":

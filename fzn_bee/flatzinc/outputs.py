@@ -8,6 +8,8 @@ from fzn_bee.model.records import Model
 
 if TYPE_CHECKING:
     from fzn_bee.floats.lowering import Floats
+else:
+    Floats = object  # A quoted field type would start Python's compiler, which takes 1.5 ms.
 
 
 class Output(NamedTuple):
@@ -32,4 +34,4 @@ class FlatZinc(NamedTuple):
 
     model: Model
     outputs: tuple[Output, ...]
-    floats: "Floats | None" = None
+    floats: Floats | None = None

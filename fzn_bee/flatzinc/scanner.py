@@ -36,7 +36,7 @@ _TOKEN = re.compile(
     rf" *(?:({_NUMBER})(?:\.\.({_NUMBER}))?|(true|false)\b|({syntax.NAME})(\()?"
     rf"|({syntax.STRING})|\{{([-0-9,]*)\}}|(\[))"
 )
-_FLOATS = re.compile(rf" *({syntax.FLOAT})(?:\.\.({syntax.FLOAT}))?")
+_FLOATS = rf" *({syntax.FLOAT})(?:\.\.({syntax.FLOAT}))?"
 _SEPARATOR = re.compile(r" *([],)])")
 _VARIABLE = re.compile(rf"var ([^:]*): ({syntax.NAME})")
 _DECLARATION = re.compile(
@@ -255,7 +255,7 @@ def _expression(text: str, place: int, depth: int) -> tuple[Expression, int]:
     if (
         low
         and text.startswith((".", "e", "E"), token.end())
-        and (real := _FLOATS.match(text, place))
+        and (real := re.compile(_FLOATS).match(text, place))
     ):
         return syntax.float_set([real.groups()]) if real[2] else float(real[1]), real.end()
     place = token.end()

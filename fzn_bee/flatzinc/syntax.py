@@ -38,7 +38,7 @@ class Call(NamedTuple):
     """A constraint, or an annotation with arguments."""
 
     name: str
-    args: "list[Expression]"
+    args: list["Expression"]
 
 
 class Access(NamedTuple):
@@ -49,7 +49,7 @@ class Access(NamedTuple):
 
 
 Expression: TypeAlias = (
-    "bool | int | float | str | Text | IntSet | FloatSet | Call | Access | list[Expression]"
+    bool | int | float | str | Text | IntSet | FloatSet | Call | Access | list["Expression"]
 )
 """A `str` is a name."""
 
@@ -72,23 +72,23 @@ class Declaration(NamedTuple):
 
     type: Type
     name: str
-    annotations: "list[Expression]"
-    value: "Expression | None"
+    annotations: list[Expression]
+    value: Expression | None
 
 
 class ConstraintItem(NamedTuple):
     """`constraint call :: annotations`."""
 
     call: Call
-    annotations: "list[Expression]"
+    annotations: list[Expression]
 
 
 class SolveItem(NamedTuple):
     """`solve :: annotations goal objective`."""
 
-    annotations: "list[Expression]"
+    annotations: list[Expression]
     goal: str
-    objective: "Expression | None" = None
+    objective: Expression | None = None
 
 
 Item: TypeAlias = Declaration | ConstraintItem | SolveItem

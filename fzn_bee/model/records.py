@@ -83,7 +83,7 @@ class Priority(NamedTuple):
     before the next is picked."""
 
     variables: tuple[int, ...]
-    searches: "tuple[tuple[Branching | Priority, ...], ...]"
+    searches: tuple[tuple["Branching | Priority", ...], ...]
     """A sequence of searches for each variable."""
     select: str = "input_order"
 

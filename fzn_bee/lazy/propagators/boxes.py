@@ -4,11 +4,27 @@ When the bounds leave two boxes only one way to lie apart, they are moved that w
 reasoning on areas.
 """
 
+from bisect import bisect_left, bisect_right
+from itertools import accumulate
+
 from fzn_bee.lazy.propagators.base import SLOW, Propagator
 from fzn_bee.lazy.trail import Trail
 from fzn_bee.lazy.vectors import Vector, words_of, zeros
 from fzn_bee.model.program import Boxes
 from fzn_bee.native import Words, cclass, cfunc, final, i64
+
+
+def _sweep(spans: list[tuple[int, int]]) -> tuple[list[int], list[tuple[int, int]]]:
+    """The spans by their low ends, and for each the stretch of those that it may overlap."""
+    order = sorted(range(len(spans)), key=spans.__getitem__)
+    lows = [spans[box][0] for box in order]
+    reach = list(accumulate([spans[box][1] for box in order], max))
+    near = [(bisect_right(reach, low), bisect_left(lows, high)) for low, high in spans]
+    return order, [(first, max(first, last)) for first, last in near]
+
+
+def _comparisons(sweep: tuple[list[int], list[tuple[int, int]]]) -> int:
+    return sum([last - first for first, last in sweep[1]])
 
 
 @final
@@ -23,6 +39,11 @@ class BoxesPropagator(Propagator):
     end: Words
     end_offset: Words
     conditions: Words
+    _order: Words
+    """The boxes by their earliest start on one axis."""
+    _near_from: Words
+    _near_to: Words
+    """By box: the stretch of `_order` outside which no box can ever meet it."""
     _changed: Vector
     _listed: Words
 
@@ -38,6 +59,23 @@ class BoxesPropagator(Propagator):
         self.conditions = words_of(record.conditions)
         self._changed = Vector()
         self._listed = zeros(self.count)
+        order, near = min(
+            [_sweep(self._spans(axis)) for axis in range(self.axes)], key=_comparisons
+        )
+        self._order = words_of(order)
+        self._near_from = words_of([stretch[0] for stretch in near])
+        self._near_to = words_of([stretch[1] for stretch in near])
+
+    @cfunc
+    def _spans(self, axis: i64) -> list[tuple[int, int]]:
+        """Each box's earliest start and latest end, before any decision."""
+        root = self.trail.root
+        spans: list[tuple[int, int]] = []
+        for box in range(self.count):
+            extent = box * self.axes + axis
+            low = root[self.start[extent]] + self.start_offset[extent]
+            spans.append((low, self.end_offset[extent] - root[self.end[extent] ^ 1]))
+        return spans
 
     @cfunc
     def advised(self) -> list[int]:
@@ -68,8 +106,11 @@ class BoxesPropagator(Propagator):
             self._changed.size -= 1
             box = self._changed.data[self._changed.size]
             self._listed[box] = 0
-            trail.work += 4 * self.count
-            for other in range(self.count if trail.holds(self.conditions[box]) else 0):
+            if not trail.holds(self.conditions[box]):
+                continue
+            trail.work += 4 * (self._near_to[box] - self._near_from[box])
+            for place in range(self._near_from[box], self._near_to[box]):
+                other = self._order[place]
                 if (
                     other != box
                     and trail.holds(self.conditions[other])

@@ -143,7 +143,7 @@ class Compilation:
     def learn(self, clause: Sequence[int]) -> None:
         """Give the prover a clause that holds in every solution that is better than the best."""
         self.prover.add(clause)
-        if len(clause) == 1:
+        if len(clause) == 1 and self.context.portfolio > 1:
             self.fixed.add(clause[0])
 
     def budget(self) -> Budget:

@@ -1,13 +1,15 @@
 """What every strategy of one worker shares. None of it needs a formula."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from functools import cached_property
+from operator import attrgetter
 from random import Random
 from typing import TYPE_CHECKING, TypeVar, cast
 
 from fzn_bee.model.errors import TooLargeError
 from fzn_bee.model.options import Options
-from fzn_bee.model.records import Model
+from fzn_bee.model.records import Constraint, Model
 from fzn_bee.search.events import Link, Statistics
 from fzn_bee.search.state.centre import Centre
 from fzn_bee.search.state.clock import Clock
@@ -53,6 +55,16 @@ class Context:
         """Whether the search has its answer: a proof, or any solution if there is no objective."""
         satisfied = self.model.objective is None and self.incumbent.best is not None
         return satisfied or self.incumbent.closed
+
+    @cached_property
+    def _names(self) -> frozenset[str]:
+        return frozenset(map(attrgetter("name"), self.model.constraints))
+
+    def constraints(self, names: Collection[str]) -> list[Constraint]:
+        """The model's constraints of these names. It is quick if there are none."""
+        if self._names.isdisjoint(names):
+            return []
+        return [each for each in self.model.constraints if each.name in names]
 
     def shared(self, kind: Callable[["Compilation"], T], compilation: "Compilation") -> T:
         """What several strategies have in common, made when the first of them asks."""

@@ -46,7 +46,7 @@ def kernel_compiled() -> bool:
 def _set_up_seconds(context: Context) -> float:
     model, settings = context.model, context.settings.local_search
     items = len(model.variables) + len(model.constraints)
-    items += sum(len(c.args[0]) ** 2 // 4 for c in model.constraints if c.name in _BY_PAIRS)
+    items += sum(len(c.args[0]) ** 2 // 4 for c in context.constraints(_BY_PAIRS))
     return settings.import_seconds + settings.item_seconds * items
 
 
@@ -88,12 +88,11 @@ def _take_turn(context: Context, solver: "Solver", seconds: float) -> None:
 
 def _simplifying_seconds(context: Context) -> float:
     model, values = context.model, 0
-    for constraint in model.constraints:
-        if constraint.name in _BY_VALUE:
-            array = constraint.args[_BY_VALUE[constraint.name]]
-            widest = len(constraint.args[0])
-            for domain in (model.variables[each].domain for each in array):
-                values += min(widest, domain[-1][1] - domain[0][0]) if domain else 0
+    for constraint in context.constraints(_BY_VALUE):
+        array = constraint.args[_BY_VALUE[constraint.name]]
+        widest = len(constraint.args[0])
+        for domain in (model.variables[each].domain for each in array):
+            values += min(widest, domain[-1][1] - domain[0][0]) if domain else 0
     return preparing_seconds(model) + context.settings.local_search.value_seconds * values
 
 
@@ -135,7 +134,7 @@ class LocalSearch(Strategy):
 
     @cached_property
     def _has_moves(self) -> bool:
-        return any(constraint.name in _KEPT_WHOLE for constraint in self.context.model.constraints)
+        return bool(self.context.constraints(_KEPT_WHOLE))
 
     @cached_property
     def _set_up_seconds(self) -> float:
