@@ -1,5 +1,7 @@
 """The whole search of one worker: simplify, let the strategies take turns, and conclude."""
 
+from functools import partial
+
 from fzn_bee.compiler.request import Prepared, Request
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model, Restrictions
@@ -13,6 +15,7 @@ from fzn_bee.search.events import (
     Status,
 )
 from fzn_bee.search.scheduling.scheduler import Scheduler
+from fzn_bee.search.scheduling.strategy import Stage
 from fzn_bee.search.state.compilation import Compilation
 from fzn_bee.search.state.context import Context
 from fzn_bee.search.strategies.encoding import encode
@@ -41,14 +44,13 @@ def run(
 
         feasible = begin(context, with_branched_outputs(request))
         return search_in_order(context.compilations[0]) if feasible else Status.UNSATISFIABLE
-    table = strategies(options)
-    if LocalSearch in table and options.max_clauses is None:
+    if LocalSearch in strategies(options, Stage.FIRST) and options.max_clauses is None:
         search_before_simplifying(context, request.restrictions)
         if context.finished and model.objective is None and options.solutions == 1:
             return Status.SATISFIED
     if not begin(context, request):
         return Status.UNSATISFIABLE
-    Scheduler(context, table).run()
+    Scheduler(context, partial(strategies, options)).run()
     context.incumbent.flush()
     context.report_counters()
     return _conclude(context)

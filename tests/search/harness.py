@@ -54,7 +54,7 @@ def compiled(model: Model, rank: int = 0, portfolio: int = 1, **options: object)
 def take_turns(compilation: Compilation, *table: type[Strategy], turns: int = 50) -> None:
     """Let these strategies alone search, until they end or have had their turns."""
     context = compilation.context
-    scheduler = Scheduler(context, table)
+    scheduler = Scheduler(context, lambda stage: [kind for kind in table if stage in kind.stage])
     while turns and not context.finished and scheduler.take_turn():
         turns -= 1
     context.incumbent.flush()

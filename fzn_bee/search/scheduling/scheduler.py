@@ -6,7 +6,7 @@ step is priced at the present weight, so a strategy that has become promising do
 an old judgement. A step cannot be interrupted, so one that overruns is only made to wait longer.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from time import monotonic
 
 from fzn_bee.search.events import Phase
@@ -32,7 +32,9 @@ class _Account:
 class Scheduler:
     """Keeps an instance of each strategy in the table that applies, and gives them turns."""
 
-    def __init__(self, context: Context, table: Sequence[type[Strategy]]) -> None:
+    def __init__(
+        self, context: Context, table: Callable[[Stage], Sequence[type[Strategy]]]
+    ) -> None:
         self._context, self._table = context, table
         self._settings = context.settings.scheduling
         self._accounts: dict[Key, _Account] = {}
@@ -123,9 +125,7 @@ class Scheduler:
 
     def _keys(self) -> list[Key]:
         keys: list[Key] = []
-        for kind in self._table:
-            if self._stage not in kind.stage:
-                continue
+        for kind in self._table(self._stage):
             if kind.needs is Needs.MODEL:
                 keys.append((kind, None))
             else:

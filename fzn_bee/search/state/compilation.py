@@ -1,7 +1,6 @@
 """One compiled form of the model, or of a part: its structure, and once made, its formula."""
 
 from collections.abc import Sequence
-from copy import copy
 from functools import cached_property
 
 from fzn_bee.compiler import budget
@@ -169,6 +168,8 @@ class Compilation:
 
     def for_context(self, context: Context) -> "Compilation":
         """The same formula for another search, with oracles of its own."""
+        from copy import copy
+
         other = copy(self)
         other.context = context
         other.quick, other.prover = other.oracle("quick"), other.oracle("stable")

@@ -17,7 +17,7 @@ from fzn_bee.search.events import Phase
 from fzn_bee.search.scheduling.strategy import Needs, Stage, Strategy
 from fzn_bee.search.state.clock import preparing_seconds
 from fzn_bee.search.state.context import Context
-from fzn_bee.search.strategies.lns.schedules import head_start
+from fzn_bee.search.strategies.lns.head_start import head_start
 
 if TYPE_CHECKING:
     from fzn_bee.local.solver import Solver

@@ -11,7 +11,7 @@ from fzn_bee.search.state.compilation import compile_request
 from fzn_bee.search.state.roles import ROLES
 from fzn_bee.search.strategies.descent import Descent
 from fzn_bee.search.strategies.encoding import Encoding
-from fzn_bee.search.strategies.table import STRATEGIES, strategies
+from fzn_bee.search.strategies.table import strategies
 from tests.fuzzing.printing import model_of
 from tests.search.harness import compiled, searched, take_turns, with_a_solution
 from tests.search.models import assignment, one_machine
@@ -128,7 +128,8 @@ def test_only_the_members_of_a_portfolio_have_a_speciality(rank, portfolio, turn
 
 def test_each_role_differs_and_favours_strategies_that_exist():
     assert len(set(ROLES)) == 8
-    assert {name for role in ROLES for name in role.favoured} <= {s.name for s in STRATEGIES}
+    names = {kind.name for kind in strategies(Options())}
+    assert {name for role in ROLES for name in role.favoured} <= names
 
 
 @pytest.mark.parametrize(("reach", "gap", "near"), [(0.2, 9, False), (0.9, 9, True), (0, 1, True)])
@@ -208,4 +209,10 @@ def test_without_leaves_out_every_technique_and_nothing_that_a_proof_needs():
     left = {kind.name for kind in strategies(Options(without=frozenset(TECHNIQUES)))}
     assert left >= {"encoding", "search", "descent"}
     assert left.isdisjoint(TECHNIQUES)
-    assert strategies(Options()) == list(STRATEGIES)
+
+
+@pytest.mark.parametrize("engine", ["cadical", "kissat"])
+@pytest.mark.parametrize("stage", [Stage.FIRST, Stage.IMPROVING])
+def test_a_stage_gets_every_strategy_that_runs_in_it(engine, stage):
+    options = Options(engine=engine)
+    assert strategies(options, stage) == [s for s in strategies(options) if stage in s.stage]

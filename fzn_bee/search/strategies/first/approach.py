@@ -5,12 +5,9 @@ is easy to improve step by step. So this runs neighbourhood search from such a n
 incumbent of its own, until the cost is within the bound. It proves nothing.
 """
 
-from copy import copy
-
 from fzn_bee.search.scheduling.strategy import Stage, Strategy
 from fzn_bee.search.state.centre import Centre
 from fzn_bee.search.state.incumbent import Incumbent
-from fzn_bee.search.strategies.lns.neighbourhoods import Neighbourhoods
 
 
 class _Unreported(Incumbent):
@@ -23,13 +20,17 @@ class _Unreported(Incumbent):
 class Approach(Strategy):
     """Sleeps until there is a near miss."""
 
-    name = Neighbourhoods.name  # for `--without` and the statistics
+    name = "neighbourhoods"
     stage = Stage.FIRST
 
     def ready(self) -> bool:
         return self.compilation.near_miss is not None
 
     def start(self) -> None:
+        from copy import copy
+
+        from fzn_bee.search.strategies.lns.neighbourhoods import Neighbourhoods
+
         compilation, context = self.compilation, copy(self.context)
         context.incumbent = _Unreported(context.model, context.link, context.clock)
         context.incumbent.offer(compilation.near_miss or (), self.name)

@@ -15,7 +15,7 @@ from fzn_bee.search.state.clock import SHORTEST
 from fzn_bee.search.state.oracle import Answer
 from fzn_bee.search.strategies.lns.bandit import Size, SizedArm, claim_of, mean_share, pick
 from fzn_bee.search.strategies.lns.decisions import decision_sets
-from fzn_bee.search.strategies.lns.schedules import head_start
+from fzn_bee.search.strategies.lns.head_start import head_start
 from fzn_bee.search.strategies.lns.selectors import DecisionSet
 from fzn_bee.search.strategies.lns.steering import Steering, Style, styles
 from fzn_bee.search.strategies.stride import Stride

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 from fzn_bee.model.program import ALWAYS, LARGEST, UNKNOWN, Program, Project
 from fzn_bee.search.scheduling.strategy import Strategy
 from fzn_bee.search.state.mixed_oracle import MixedOracle
+from fzn_bee.search.strategies.lns.head_start import FEWEST_ACTIVITIES
 from fzn_bee.search.strategies.lns.partial_order import PartialOrder
-from fzn_bee.search.strategies.lns.schedules import FEWEST_ACTIVITIES, Schedules
+from fzn_bee.search.strategies.lns.schedules import Schedules
 
 if TYPE_CHECKING:
     from fzn_bee.lazy.kernel import Justifier

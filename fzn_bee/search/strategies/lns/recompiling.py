@@ -16,7 +16,7 @@ from fzn_bee.search.state.clock import SHORTEST
 from fzn_bee.search.state.compilation import Compilation, compile_request
 from fzn_bee.search.strategies.lns.bandit import Size, SizedArm, claim_of, pick
 from fzn_bee.search.strategies.lns.decisions import decision_sets
-from fzn_bee.search.strategies.lns.schedules import head_start
+from fzn_bee.search.strategies.lns.head_start import head_start
 from fzn_bee.search.strategies.lns.selectors import DecisionSet
 from fzn_bee.search.strategies.lns.steering import Steering, styles
 from fzn_bee.search.strategies.lns.submodels import Submodel, Submodels

@@ -10,26 +10,12 @@ from collections.abc import Callable, Sequence
 from fzn_bee.compiler.activities import activities
 from fzn_bee.model.settings.heuristics import Bandit
 from fzn_bee.search.scheduling.strategy import Strategy
-from fzn_bee.search.state.compilation import Compilation
 from fzn_bee.search.state.mixed_oracle import MixedOracle
 from fzn_bee.search.state.oracle import Answer
 from fzn_bee.search.strategies.lns.bandit import Size, SizedArm, claim_of, mean_share, pick
+from fzn_bee.search.strategies.lns.head_start import FEWEST_ACTIVITIES
 from fzn_bee.search.strategies.lns.partial_order import PartialOrder
 from fzn_bee.search.strategies.stride import Stride
-
-FEWEST_ACTIVITIES = 8
-"""With fewer, the whole schedule is searched as quickly as a part."""
-
-
-def head_start(compilation: Compilation) -> float:
-    """Until when a general heuristic leaves the improving of a schedule to this one."""
-    context = compilation.context
-    improving = compilation.encoded and context.incumbent.best is not None
-    if not improving or compilation.tasks < FEWEST_ACTIVITIES:
-        return 0.0
-    settings = context.settings.schedules
-    seconds = settings.head_start + settings.head_start_per_task * compilation.tasks
-    return 0.0 if Schedules.name in context.options.without else seconds
 
 
 class ScheduleArm(SizedArm):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from fzn_bee.compiler.linear import completion
 from fzn_bee.search.scheduling.strategy import Needs, Stage, Strategy
 from fzn_bee.search.state.compilation import Compilation
-from fzn_bee.search.strategies.lns.schedules import head_start
+from fzn_bee.search.strategies.lns.head_start import head_start
 
 if TYPE_CHECKING:
     from fzn_bee.search.strategies.relaxation.linear import LinearModel
