@@ -7,7 +7,11 @@ class First(Thresholds):
     """The search for a first solution."""
 
     guided_conflicts: int = 800
-    """A fixed order that has found nothing by then seldom does."""
+    """The annotation's order holds for about this many conflicts."""
+    guided_claim: float = 0.8
+    """The quick engine's weight once it has had `quick_seconds`, if there is an annotation."""
+    guided_seconds: float = 10.0
+    """That has halved after this long."""
     quick_claim: float = 0.1
     """The quick engine's weight falls to this within seconds: it is weak in a long search."""
     quick_seconds: float = 0.6

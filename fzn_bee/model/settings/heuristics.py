@@ -193,6 +193,8 @@ class LocalSearch(Thresholds):
     """Where it finds a first solution at all, it mostly does so at once."""
     first_patience: float = 0.15
     """So that claim is a quarter after this many seconds of its own, or its set-up's if more."""
+    unsuited_patience: float = 0.25
+    """Only this share of the set-up's, if it has no tour or packing and sums do not dominate."""
     least_first_claim: float = 0.1
     """And it ends at this."""
     claim: float = 0.25

@@ -165,7 +165,9 @@ class LocalSearch(Strategy):
         if solver and solver.declined:
             return 0.0
         if self.incumbent.best is None:
-            patience = max(settings.first_patience, self._set_up_seconds)
+            suited = self._has_moves or self.compilation.structure.sums_dominate
+            share = 1.0 if suited else settings.unsuited_patience
+            patience = max(settings.first_patience, share * self._set_up_seconds)
             fading = (1 + self.spent / patience) ** 2
             return max(settings.least_first_claim, settings.first_claim / fading)
         return settings.claim

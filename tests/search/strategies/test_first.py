@@ -5,7 +5,11 @@ import pytest
 from fzn_bee.check.solution import violation
 from fzn_bee.compiler import budget
 from fzn_bee.model.records import Branching
+from fzn_bee.model.settings import Settings
+from fzn_bee.model.settings.complete import First
+from fzn_bee.model.settings.control import Engines
 from fzn_bee.search.events import Solution
+from fzn_bee.search.state.oracle import Oracle
 from fzn_bee.search.strategies.encoding import Encoding
 from fzn_bee.search.strategies.first.approach import Approach
 from fzn_bee.search.strategies.first.dive import Dive
@@ -43,6 +47,26 @@ def test_the_first_solution_follows_the_annotation(choose):
     values = first(model)
     assert [values[v] for v in order] == sorted(range(1, 7), reverse=choose == "indomain_max")
     assert first(model, without=frozenset({"annotation"})) != values
+
+
+@pytest.mark.parametrize(("top", "possible"), [(14, True), (13, False)])
+def test_a_slow_first_search_keeps_going_back_to_the_annotation(monkeypatch, top, possible):
+    pairs = [(i, j) for i in range(7) for j in range(i)]
+    rows = [("int_lin_ne", (1, -1), pair, k) for pair in pairs for k in (-1, 0, 1)]
+    rows += [("int_lin_le", (-1, 1), (0, 6), 0)]
+    model = model_of([((2, top),)] * 7, rows)
+    model = model._replace(search=(Branching(tuple(range(7)), "input_order", "indomain_min"),))
+    steered, steer = [], Oracle.steer
+    monkeypatch.setattr(Oracle, "steer", lambda *args: steered.append(steer(*args)))
+    settings = Settings(
+        first=First(guided_conflicts=2, quick_seconds=1e-9), engines=Engines(first_conflicts=1)
+    )
+    compilation = compiled(model, simplify="none", encoding="eager", settings=settings)
+    take_turns(compilation, Encoding, QuickSearch, turns=1000)
+    incumbent = compilation.context.incumbent
+    assert (incumbent.best is not None, incumbent.closed) == (possible, not possible)
+    assert len(steered) > 1
+    assert [s.strategy for s in compilation.context.link.of(Solution)] == ["annotation"] * possible
 
 
 def test_seeds_and_workers_differ_in_an_easy_first_solution():

@@ -1,7 +1,8 @@
 """Plain SAT search for a first solution, by three oracles that are each quick on other models.
 
 The quick one starts along the search annotation, which is only a hint: a dynamic order such as
-`first_fail` is ranked once, and conflicts soon overrule it. Any of them can refute the model.
+`first_fail` is ranked once, and conflicts soon overrule it. If a solution is slow to come, that
+oracle keeps going back to the annotation, with what it has learnt. Any can refute the model.
 """
 
 from math import exp
@@ -70,17 +71,38 @@ class QuickSearch(_FirstSearch):
         return [self.random.choice(signs) * variable for variable in chosen]
 
     def _source(self) -> str:
-        guided = self._guide and self._oracle.conflicts < self.settings.first.guided_conflicts
-        return "annotation" if guided else self.name
+        fresh = self._oracle.conflicts < self.settings.first.guided_conflicts
+        return "annotation" if self._guide and (fresh or self._persisting) else self.name
+
+    @property
+    def _persisting(self) -> bool:
+        """Not after a near miss: what is hard then is the cost, which the annotation ignores."""
+        slow = self.spent > self.settings.first.quick_seconds
+        return slow and bool(self._guide) and self.compilation.near_miss is None
 
     def step(self, seconds: float) -> None:
-        if self._ask(seconds).timed_out and self._guide and self._tours:
+        if self._persisting:
+            self._follow_guide(seconds)
+        elif self._ask(seconds).timed_out and self._guide and self._tours:
             self._guide = []
             self._oracle.steer(self._tours, self.settings.first.guided_conflicts)
             self._ask(seconds)
 
+    def _follow_guide(self, seconds: float) -> None:
+        """Steer again whenever the conflicts would have overruled the guide."""
+        stop, conflicts = self.clock.now + seconds, self.settings.first.guided_conflicts
+        while self.clock.now < stop:
+            self._oracle.steer(self._guide, conflicts)
+            self.clock.charge(steps=len(self._guide))
+            self._budget.steps = min(self._budget.steps, conflicts)
+            if not self._ask(seconds).timed_out:
+                return
+
     def claim(self) -> float:
         settings = self.settings.first
+        if self._persisting:
+            guided = settings.guided_claim / (1 + self.spent / settings.guided_seconds)
+            return max(settings.quick_claim, guided)
         return max(settings.quick_claim, exp(-self.spent / settings.quick_seconds))
 
 
