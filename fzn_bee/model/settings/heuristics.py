@@ -94,9 +94,9 @@ class Neighbourhoods(Thresholds):
     """Of the decisions, free at first. Too small a share is cheaper to correct than too large."""
     fewest_conflicts: int = 100
     """A round's budget is at least this, and at first twice this."""
-    seconds: float = 0.01
+    seconds: float = 0.005
     """How long a question should take, so that there are many rounds."""
-    seconds_per_variable: float = 4e-7
+    seconds_per_variable: float = 2e-7
     """More for a larger formula: a few times as long as finding any solution must take."""
     pace_memory: float = 0.8
     """How much of the budget is left after a time-out, as one round's time is noisy."""
