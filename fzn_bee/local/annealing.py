@@ -179,9 +179,9 @@ class Annealing:
         for kinds in (free, ordering):
             idle = whole if repairing else ()
             rates = [0.0 if k in idle else gained[k] / (spent[k] + 1) for k in kinds]
-            floor = max(rates) * LEAST_SHARE or 1.0
+            best = max(rates) or 1.0  # Old gains fade until a product of theirs would underflow.
             odds = [
-                (rate + floor * (LEAST_SHARE if k in idle else 1))
+                (rate / best + LEAST_SHARE * (LEAST_SHARE if k in idle else 1))
                 * (tried[k] + 1)
                 / (spent[k] + 100)
                 for k, rate in zip(kinds, rates, strict=True)
