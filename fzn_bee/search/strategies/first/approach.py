@@ -11,9 +11,12 @@ from fzn_bee.search.state.incumbent import Incumbent
 
 
 class _Unreported(Incumbent):
-    """Its values are not solutions yet."""
+    """Its values are not solutions yet, so it exchanges nothing with other workers."""
 
     def flush(self) -> None:
+        pass
+
+    def listen(self) -> None:
         pass
 
 
