@@ -61,7 +61,7 @@ class Cores(Thresholds):
     loading_delay: float = 1 / 3
     """It waits this share of the time that loading the prover takes, which it may not need."""
     quick_conflicts: int = 300
-    """Most cores are easy, and go to the quick engine. Past this, to the prover."""
+    """Most cores are easy, and go to the quick engine. Past this, one counts as hard."""
     minimising_conflicts: int = 30
     """The budget for dropping one literal from a core, which is optional work."""
     minimising_seconds: float = 0.05

@@ -14,7 +14,7 @@ from fzn_bee.core.literals import FALSE
 from fzn_bee.encoding import mergers
 from fzn_bee.encoding.sums import extent
 from fzn_bee.search.scheduling.strategy import Strategy
-from fzn_bee.search.state.oracle import Answer
+from fzn_bee.search.state.oracle import Answer, Oracle
 
 
 class Cores(Strategy):
@@ -43,10 +43,15 @@ class Cores(Strategy):
         self._stratum = max(self.weights.values(), default=1) // 2 + 1
         """Only literals of at least this weight are assumed false."""
         self._budget = compilation.budget()
-        self._oracle = self._quick = compilation.oracle("quick")
+        self._quick, self._easy = compilation.oracle("quick"), True
         self._history = [(0.0, self.bound)]
         self._exhausted = False
         self._step_began = self._wasted = 0.0
+
+    @property
+    def _oracle(self) -> Oracle:
+        """A mixed formula's prover is no stronger, and has not learnt from the earlier cores."""
+        return self._quick if self._easy or self.compilation.mixed else self.compilation.prover
 
     def step(self, seconds: float) -> None:
         incumbent, clock, settings = self.incumbent, self.clock, self._settings
@@ -56,14 +61,14 @@ class Cores(Strategy):
             self._harden()
             softs = [lit for lit, weight in self.weights.items() if weight >= self._stratum]
             softs.sort(key=self.weights.__getitem__, reverse=True)
-            before, quick, conflicts = clock.now, self._oracle is self._quick, self._budget.steps
-            if quick:
+            before, easy, conflicts = clock.now, self._easy, self._budget.steps
+            if easy:
                 conflicts = min(conflicts, settings.quick_conflicts)
             answer = self._oracle.ask([-literal for literal in softs], conflicts)
             if answer.timed_out:
                 self._relax()
-                self._oracle = self.compilation.prover
-                if quick:
+                self._easy = False
+                if easy:
                     continue
                 self._budget.adjust(clock.now - before, seconds)
                 break
@@ -73,7 +78,7 @@ class Cores(Strategy):
             else:
                 self._process_core(self._minimised(_clause(answer)))
             if answer.conflicts < settings.minimising_conflicts:
-                self._oracle = self._quick
+                self._easy = True
         self._history.append((self.spent + clock.now - start, self.bound))
 
     def claim(self) -> float:
@@ -83,13 +88,12 @@ class Cores(Strategy):
         settings = self._settings
         when, then = next(entry for entry in reversed(self._history) if entry[0] <= self.spent / 2)
         rate = (self.bound - then) / max(self.spent - when, 1e-3)
-        easy = self._oracle is self._quick
-        seconds, factor = settings.easy_horizon if easy else settings.hard_horizon
+        seconds, factor = settings.easy_horizon if self._easy else settings.hard_horizon
         near, near_but_hard, rising, stopped = settings.claims
         if self.compilation.mixed and len(self.compilation.objective.goal.parts) == 1:
             return stopped  # its one bound costs as much to raise as descent's whole proof
         if self.incumbent.upper - self.bound <= rate * (seconds + factor * self.spent):
-            return near if easy else near_but_hard
+            return near if self._easy else near_but_hard
         return rising if rate > 0 else stopped
 
     def bonus(self, best_rate: float) -> float:
