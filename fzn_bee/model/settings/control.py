@@ -54,7 +54,7 @@ class Scheduling(Thresholds):
     early_proof: float = 0.4
     """The factor on a prover's weight meanwhile: only an optimum can be proved."""
     speciality: float = 6.0
-    """With several workers, the factor on the claims of the strategies that a role favours."""
+    """With several workers, the factor on the weights of the strategies that a role favours."""
     slight: float = 0.35
     """And of those that it slights."""
     statistics_period: float = 0.25

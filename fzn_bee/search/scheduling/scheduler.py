@@ -11,6 +11,7 @@ from time import monotonic
 
 from fzn_bee.search.events import Phase
 from fzn_bee.search.scheduling.strategy import Needs, Stage, Strategy
+from fzn_bee.search.state.clock import SHORTEST
 from fzn_bee.search.state.compilation import Compilation
 from fzn_bee.search.state.context import Context
 from fzn_bee.search.state.fixings import Fixings
@@ -160,11 +161,12 @@ class Scheduler:
         improving = any(not s.proves and s.idle < recently and s.rate for s in strategies)
         weights = []
         for strategy, claim in zip(strategies, self._claims(strategies), strict=True):
-            favoured = strategy.name in context.role.favoured
-            weight = claim * (self._speciality(strategy) if favoured else 1) + strategy.bonus(best_rate)
-            if strategy.name in context.role.slighted:
+            weight = claim + strategy.bonus(best_rate)
+            if strategy.name in context.role.favoured:
+                weight *= self._speciality(strategy)
+            elif strategy.name in context.role.slighted:
                 weight *= settings.slight
-            if strategy.speculative and not favoured:
+            elif strategy.speculative:
                 weight *= 1 - settings.restraints[strategy.rate > 0] * self._hope
             if strategy.useful_late and strategy.idle > 0 and improving:
                 weight *= max(settings.early_proof, self._hope)
@@ -176,7 +178,7 @@ class Scheduler:
         context, full = self._context, self._settings.speciality
         if not strategy.useful_late:
             return full
-        dry = 1 - context.incumbent.found_at / context.clock.now
+        dry = 1 - context.incumbent.found_at / (context.clock.now + SHORTEST)
         return 1 + (full - 1) * max(self._hope, dry)
 
     def _claims(self, strategies: list[Strategy]) -> list[float]:
