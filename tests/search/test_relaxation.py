@@ -12,6 +12,8 @@ from fzn_bee.compiler.linear.relaxation import linearise
 from fzn_bee.compiler.pipeline import prepare
 from fzn_bee.model.options import Options
 from fzn_bee.model.records import Model
+from fzn_bee.model.settings import Settings
+from fzn_bee.model.settings.complete import Relaxation
 from fzn_bee.model.signatures import SIGNATURES
 from fzn_bee.search.events import Solution
 from fzn_bee.search.strategies.relaxation.branch_and_cut import BranchAndCut
@@ -182,3 +184,17 @@ def test_the_search_goes_on_if_highs_does_not_load(monkeypatch):
     strategy = BranchAndCut(with_a_solution(knapsacks(Random(0), 8)[0]))
     strategy.run(0.05)
     assert strategy.claim() == 0
+
+
+@pytest.mark.parametrize(("telling_gap", "grows"), [(1.0, True), (0.0, False)])
+def test_a_tree_with_a_telling_bound_claims_more_in_a_long_search(telling_gap, grows):
+    thresholds = Relaxation(telling_gap=telling_gap, tight_gap=0.0, tight_weight=0.0)
+    compilation = with_a_solution(
+        knapsacks(Random(0), 14)[0], settings=Settings(relaxation=thresholds)
+    )
+    strategy = BranchAndCut(compilation)
+    strategy.run(0.0)
+    early = strategy.claim()
+    compilation.context.clock.charge(seconds=60)
+    assert early < 0.1
+    assert (strategy.claim() > 0.4) == grows

@@ -177,6 +177,11 @@ class Relaxation(Thresholds):
     """With a tight relaxation, it is likelier than clause learning to prove the optimum."""
     loose_weight: float = 0.04
     """Otherwise it gets a few percent of the time, in case a better solution changes that."""
+    telling_weight: float = 0.4
+    """Or this much more in a long search, if the bound is telling: only a tree that has had some
+    seconds can be seen to be ending."""
+    telling_seconds: float = 20.0
+    """That weight builds up over this long."""
     conflicts: int = 60
     """For the oracle to complete or refute a node, where the rows leave something out."""
     oracle_share: float = 0.5

@@ -53,7 +53,10 @@ class BranchAndCut(LinearStrategy):
             return settings.ending_weight
         if self.incumbent.best is not None and lp.tight and not lp.tree.stuck:
             return settings.tight_weight
-        return max(settings.loose_weight, settings.tight_weight * self.hope)
+        least = settings.loose_weight
+        if self.incumbent.best is not None and lp.telling and not lp.tree.stuck:
+            least += settings.telling_weight * min(1.0, self.clock.now / settings.telling_seconds)
+        return max(least, settings.tight_weight * self.hope)
 
     def _ending(self, lp: "LinearModel") -> bool:
         """Whether a few more doublings of its time would close the gap at the present pace."""
