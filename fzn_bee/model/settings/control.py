@@ -9,7 +9,7 @@ class Scheduling(Thresholds):
     shortest_turn: float = 0.04
     """Turns start short, so that every strategy is tried early."""
     longest_turn: float = 0.7
-    """Most strategies read other workers' news only between turns."""
+    """Other workers' news is read only between turns."""
     turn_growth: float = 0.05
     """Turns lengthen by this share of the time so far, since each restarts an engine."""
     patience: float = 0.3
@@ -54,9 +54,7 @@ class Scheduling(Thresholds):
     early_proof: float = 0.4
     """The factor on a prover's weight meanwhile: only an optimum can be proved."""
     speciality: float = 6.0
-    """With several workers, the factor on the weights of the strategies that a role favours."""
-    slight: float = 0.35
-    """And of those that it slights."""
+    """With several workers, each favours the strategies of its role by this factor."""
     statistics_period: float = 0.25
     """Seconds between reports of the counters, since a worker may be killed at any time."""
 

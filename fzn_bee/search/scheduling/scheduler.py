@@ -11,7 +11,6 @@ from time import monotonic
 
 from fzn_bee.search.events import Phase
 from fzn_bee.search.scheduling.strategy import Needs, Stage, Strategy
-from fzn_bee.search.state.clock import SHORTEST
 from fzn_bee.search.state.compilation import Compilation
 from fzn_bee.search.state.context import Context
 from fzn_bee.search.state.fixings import Fixings
@@ -64,7 +63,6 @@ class Scheduler:
         if not ready:
             return False
         self._hope = self._hope_of_proof([each.strategy for each in ready.values()])
-        ready = {key: each for key, each in ready.items() if not self._is_left(each)} or ready
         if self._context.compilations[0].encoded:
             ready = {key: each for key, each in ready.items() if self._may_start(each)} or ready
         due = self._due(ready, elapsed)
@@ -77,14 +75,6 @@ class Scheduler:
             del self._accounts[key]
             self._retired.add(key)
         return True
-
-    def _is_left(self, account: _Account) -> bool:
-        """Whether another worker runs it instead. With no formula to search, none is left."""
-        strategy, context = account.strategy, self._context
-        if strategy.name not in context.role.left or strategy.started:
-            return False
-        first = context.compilations[0]
-        return strategy.name != context.incumbent.source and (first.encoded or first.affordable)
 
     def _may_start(self, account: _Account) -> bool:
         strategy, context = account.strategy, self._context
@@ -163,23 +153,13 @@ class Scheduler:
         for strategy, claim in zip(strategies, self._claims(strategies), strict=True):
             weight = claim + strategy.bonus(best_rate)
             if strategy.name in context.role.favoured:
-                weight *= self._speciality(strategy)
-            elif strategy.name in context.role.slighted:
-                weight *= settings.slight
+                weight *= settings.speciality
             elif strategy.speculative:
                 weight *= 1 - settings.restraints[strategy.rate > 0] * self._hope
             if strategy.useful_late and strategy.idle > 0 and improving:
                 weight *= max(settings.early_proof, self._hope)
             weights.append(weight)
         return weights
-
-    def _speciality(self, strategy: Strategy) -> float:
-        """A prover is favoured only as far as a proof seems near, or solutions have dried up."""
-        context, full = self._context, self._settings.speciality
-        if not strategy.useful_late:
-            return full
-        dry = 1 - context.incumbent.found_at / (context.clock.now + SHORTEST)
-        return 1 + (full - 1) * max(self._hope, dry)
 
     def _claims(self, strategies: list[Strategy]) -> list[float]:
         """Heuristics share one budget, so that adding one takes no time from the proofs.

@@ -114,29 +114,18 @@ class Strategy:
             self.start()
             self.started = True
         incumbent, start = self.incumbent, self.clock.now
-        had_solution = incumbent.best is not None
-        improvements, gained = incumbent.improvements, incumbent.gained
+        had_solution, upper = incumbent.best is not None, incumbent.upper
         self.step(seconds)
         took = self.clock.now - start + SHORTEST
         self.spent += took
         if had_solution:
             half_life = self._patience + self.settings.scheduling.memory * self.spent
             memory = 0.5 ** (took / half_life)
-            self._gain = memory * self._gain + min(incumbent.gained - gained, LARGEST_WEIGHT)
+            self._gain = memory * self._gain + min(upper - incumbent.upper, LARGEST_WEIGHT)
             self._time = memory * self._time + took
-        if incumbent.improvements > improvements:
+        if incumbent.upper < upper:
             self._improved_at, self.last_gain = self.spent, self.clock.now
         return took
-
-    def goes_on(self, stop: float) -> bool:
-        """Whether a step that should end at this time has another round.
-
-        Workers trade solutions here, or only one's gains of a whole turn would be kept.
-        """
-        if self.context.portfolio > 1:
-            self.incumbent.flush_if_due()
-            self.incumbent.listen()
-        return not self.incumbent.closed and self.clock.now < stop
 
     @property
     def rate(self) -> float:

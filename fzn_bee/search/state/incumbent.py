@@ -25,17 +25,11 @@ class Incumbent:
         """No solution costs less."""
         self.improvements = 0
         """How many times this worker has found a best solution."""
-        self.gained = 0
-        """By how much those have lowered the cost, the first solution apart."""
-        self.source = ""
-        """The strategy that found the best solution, in whichever worker."""
-        self.found_at = 0.0
-        """And when it came, by the clock."""
         self.narrowings: list[Narrowed] = []
         """From other workers, until `Fixings` takes them."""
         self._checker = Checker(model)
         self._size = len(model.variables) + len(model.constraints)
-        self._unreported = False
+        self._unreported: str | None = None
         self._reported_at = -float("inf")
         self._reported_lower = self.lower
 
@@ -50,12 +44,12 @@ class Incumbent:
 
     def offer(self, values: Sequence[int], strategy: str) -> bool:
         """Take a solution if it is the best yet. The caller must not change the values later."""
-        if (cost := self.cost(values)) >= self.upper:
+        if self.cost(values) >= self.upper:
             return False
-        self.gained += 0 if self.best is None else self.upper - cost
-        self._take(values, strategy, unreported=True)
+        self.best, self.upper, self._unreported = values, self.cost(values), strategy
         self.improvements += 1
-        self.flush_if_due()
+        if self.clock.now - self._reported_at >= REPORT_SPACING * self._size:
+            self.flush()
         return True
 
     def raise_bound(self, cost: int) -> None:
@@ -77,33 +71,20 @@ class Incumbent:
 
     def flush(self) -> None:
         """Report whatever has been held back."""
-        if self._unreported and self.best is not None:
-            self.report(self.best, self.source)
-            self._unreported = False
+        if self._unreported is not None and self.best is not None:
+            self.report(self.best, self._unreported)
+            self._unreported = None
         if self.model.objective is not None and self._reported_lower < self.lower < INFINITY:
             self._reported_lower = self.lower
             self.link.emit(Bound(self.sign * self.lower))
 
-    def flush_if_due(self) -> None:
-        """Flush, unless reports would take a large share of the time."""
-        if self.clock.now - self._reported_at >= REPORT_SPACING * self._size:
-            self.flush()
-
     def exchange(self) -> None:
         """Report, and take in what other workers have found."""
         self.flush()
-        self.listen()
-
-    def listen(self) -> None:
-        """Take in what other workers have found."""
         for news in self.link.poll():
             if isinstance(news, Bound):
                 self.raise_bound(self.sign * news.value)
             elif isinstance(news, Narrowed):
                 self.narrowings.append(news)
             elif self.cost(news.values) < self.upper:
-                self._take(news.values, news.strategy, unreported=False)
-
-    def _take(self, values: Sequence[int], strategy: str, *, unreported: bool) -> None:
-        self.best, self.upper, self.source = values, self.cost(values), strategy
-        self.found_at, self._unreported = self.clock.now, unreported
+                self.best, self.upper = news.values, self.cost(news.values)

@@ -27,7 +27,7 @@ class Descent(Strategy):
     def step(self, seconds: float) -> None:
         incumbent, clock, prover = self.incumbent, self.clock, self.compilation.prover
         stop = clock.now + seconds
-        while self.goes_on(stop):
+        while not incumbent.closed and clock.now < stop:
             self.rounds += 1
             upper = incumbent.upper
             assumptions = prover.bound_cost(upper - 1)

@@ -2,7 +2,7 @@
 
 Their sizes do not tell for certain which is better. Both then stay, with strategies of their own
 and one best solution, and the scheduler gives the time to whichever gains. With several workers,
-the first does that, and one other makes its second formula at once and drops its first.
+one makes its second formula at once, and drops its first.
 """
 
 from fzn_bee.search.scheduling.strategy import AT_ONCE, URGENT, Needs, Stage, Strategy
@@ -20,9 +20,6 @@ class SecondFormula(Strategy):
         super().__init__(compilation)
         self._last_upper, self._since = self.incumbent.upper, 0.0
         self._replacing = self.context.role.rival
-
-    def applies(self) -> bool:
-        return self._replacing or self.context.rank == 0
 
     def delay(self) -> float:
         return AT_ONCE

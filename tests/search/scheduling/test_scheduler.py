@@ -5,7 +5,7 @@ import pytest
 from fzn_bee.model.options import TECHNIQUES, Options
 from fzn_bee.model.settings import Settings
 from fzn_bee.model.settings.control import Scheduling
-from fzn_bee.search.events import Solution, Statistics
+from fzn_bee.search.events import Statistics
 from fzn_bee.search.scheduling.strategy import Needs, Stage, Strategy
 from fzn_bee.search.state.compilation import compile_request
 from fzn_bee.search.state.roles import ROLES
@@ -119,46 +119,17 @@ def improving(rank=0, portfolio=1):
     return compilation
 
 
-@pytest.mark.parametrize(
-    ("rank", "portfolio", "turns"), [(0, 1, 30), (0, 4, 16), (1, 4, 51), (5, 8, 9)]
-)
+@pytest.mark.parametrize(("rank", "portfolio", "turns"), [(0, 1, 30), (0, 4, 9), (1, 4, 51)])
 def test_only_the_members_of_a_portfolio_have_a_speciality(rank, portfolio, turns):
     compilation = improving(rank, portfolio)
-    take_turns(compilation, type("Moving", (Steady,), {"name": "schedules"}), Proving, turns=60)
-    assert rounds(compilation, "descent") == pytest.approx(turns, abs=3)
-
-
-@pytest.mark.parametrize(("fresh", "turns"), [(True, 30), (False, 51)])
-def test_a_prover_is_not_favoured_while_solutions_still_come(fresh, turns):
-    compilation = improving(1, 2)
-    compilation.context.clock.charge(seconds=100)
-    if fresh:
-        compilation.context.incumbent.offer([900], "search")
-    moving = type("Moving", (Steady,), {"name": "schedules"})
-    take_turns(compilation, moving, type("Late", (Proving,), {"useful_late": True}), turns=60)
-    assert rounds(compilation, "descent") == pytest.approx(turns, abs=3)
-
-
-@pytest.mark.parametrize(("source", "joins"), [("search", False), ("mip", True)])
-def test_a_strategy_is_left_to_another_worker_until_it_finds_the_best_there(source, joins):
-    compilation = improving(1, 2)
-    compilation.context.link.poll = lambda: [Solution([900], 900, source)]
-    compilation.context.incumbent.listen()
     take_turns(compilation, type("Moving", (Steady,), {"name": "mip"}), Proving, turns=60)
-    assert (rounds(compilation, "mip") > 0) == joins
+    assert rounds(compilation, "descent") == pytest.approx(turns, abs=3)
 
 
-def test_a_strategy_is_not_left_if_no_other_is_ready():
-    compilation = improving(1, 2)
-    take_turns(compilation, type("Moving", (Steady,), {"name": "mip"}), turns=5)
-    assert rounds(compilation, "mip") == 5
-
-
-def test_each_role_differs_and_names_strategies_that_exist():
+def test_each_role_differs_and_favours_strategies_that_exist():
     assert len(set(ROLES)) == 8
     names = {kind.name for kind in strategies(Options())}
-    assert {name for role in ROLES for name in role.favoured + role.slighted + role.left} <= names
-    assert not ROLES[0].left
+    assert {name for role in ROLES for name in role.favoured} <= names
 
 
 @pytest.mark.parametrize(("reach", "gap", "near"), [(0.2, 9, False), (0.9, 9, True), (0, 1, True)])

@@ -127,15 +127,3 @@ def test_a_near_miss_is_improved_into_the_objectives_domain_unreported():
     take_turns(compilation, Approach)
     (solution,) = compilation.context.link.of(Solution)
     assert not violation(model, solution.values)
-
-
-def test_a_near_miss_leaves_other_workers_news_to_the_real_incumbent():
-    model = assignment(8)
-    optimum = searched(model)[1].of(Solution)[-1]
-    objective = model.variables[8]._replace(domain=((0, optimum.objective),))
-    compilation = compiled(model._replace(variables=(*model.variables[:8], objective)), portfolio=2)
-    compilation.offer(compilation.quick.ask([], 1000).values, "search")
-    news = [optimum]
-    compilation.context.link.poll = lambda: [news.pop()] if news else []
-    Approach(compilation).run(0.01)
-    assert news == [optimum]

@@ -15,9 +15,8 @@ from fzn_bee.search.events import Solution
 from fzn_bee.search.state.compilation import compile_request
 from fzn_bee.search.strategies.cores import Cores
 from fzn_bee.search.strategies.descent import Descent
-from fzn_bee.search.strategies.encoding import Encoding, encode
+from fzn_bee.search.strategies.encoding import encode
 from fzn_bee.search.strategies.engine_descent import EngineDescent
-from fzn_bee.search.strategies.first.search import QuickSearch
 from fzn_bee.search.strategies.lns.decisions import decision_sets
 from fzn_bee.search.strategies.lns.neighbourhoods import Neighbourhoods
 from fzn_bee.search.strategies.lns.recompiling import Recompiling
@@ -25,7 +24,7 @@ from fzn_bee.search.strategies.lns.schedules import Schedules
 from fzn_bee.search.strategies.relaxation.base import linear_model
 from fzn_bee.search.strategies.shrinking import Shrinking
 from tests.fuzzing.printing import model_of
-from tests.search.harness import compiled, searched, take_turns, with_a_solution
+from tests.search.harness import compiled, take_turns, with_a_solution
 from tests.search.models import assignment, loose_horizon, makespan, one_machine
 
 RESTLESS = Settings(excursions=Excursions(after=1, patience=2))
@@ -44,20 +43,6 @@ def test_each_strategy_reaches_the_optimum_alone(kind, settings):
     assert incumbent.lower <= incumbent.upper == optimum
     assert incumbent.closed or not kind.proves
     assert incumbent.link.of(Solution)[-1].strategy == kind.name
-
-
-@pytest.mark.parametrize("kind", [Descent, Neighbourhoods, Recompiling])
-def test_another_workers_solution_is_taken_within_a_step_and_earns_no_credit(kind):
-    model = assignment(6)
-    optimum = searched(model)[1].of(Solution)[-1]
-    compilation = compiled(model, portfolio=2)
-    take_turns(compilation, Encoding, QuickSearch)
-    incumbent, strategy = compilation.context.incumbent, kind(compilation)
-    assert incumbent.upper > optimum.objective
-    incumbent.link.poll = lambda: [optimum]
-    strategy.run(0.05)
-    assert incumbent.best is optimum.values
-    assert (strategy.rate, strategy.last_gain, incumbent.improvements) == (0, 0, 1)
 
 
 @pytest.mark.parametrize(("encoding", "prover_used"), [("eager", True), ("lazy", False)])

@@ -11,12 +11,9 @@ from fzn_bee.search.state.incumbent import Incumbent
 
 
 class _Unreported(Incumbent):
-    """Its values are not solutions yet, so it exchanges nothing with other workers."""
+    """Its values are not solutions yet."""
 
     def flush(self) -> None:
-        pass
-
-    def listen(self) -> None:
         pass
 
 

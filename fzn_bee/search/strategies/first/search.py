@@ -112,28 +112,20 @@ class StrongSearch(_FirstSearch):
     def _open(self) -> Oracle:
         return self.compilation.prover
 
-    @property
-    def _favoured(self) -> bool:
-        return "descent" in self.context.role.favoured  # which goes on with the same oracle
-
     def delay(self) -> float:
-        if self._favoured:
-            return 0.0
         settings = self.settings.first
         return settings.strong_delay + settings.strong_loads * self.compilation.loading_seconds
 
     def claim(self) -> float:
-        return self.settings.scheduling.speciality if self._favoured else 1.0
+        return 1.0
 
 
 class SecondSearch(_FirstSearch):
-    """Uses an alternating oracle, which in a portfolio is another worker's prover."""
-
-    def applies(self) -> bool:
-        return self.context.portfolio == 1
+    """Uses an alternating oracle if the prover is stable, and the reverse."""
 
     def _open(self) -> Oracle:
-        return self.compilation.oracle("alternating")
+        stable = self.context.role.prover == "stable"
+        return self.compilation.oracle("alternating" if stable else "stable")
 
     def delay(self) -> float:
         settings = self.settings.first

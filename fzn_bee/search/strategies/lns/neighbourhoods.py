@@ -94,7 +94,7 @@ class Neighbourhoods(Strategy):
     def step(self, seconds: float) -> None:
         clock, centre = self.clock, self._centre
         stop = clock.now + seconds
-        while self._arms and self.goes_on(stop):
+        while self._arms and not self.incumbent.closed and clock.now < stop:
             self.rounds += 1
             centre.begin_round()
             self._catch_up()

@@ -61,7 +61,7 @@ class Schedules(Strategy):
     def step(self, seconds: float) -> None:
         clock, centre = self.clock, self._centre
         stop = clock.now + seconds
-        while self._arms and self.goes_on(stop):
+        while self._arms and not self.incumbent.closed and clock.now < stop:
             self.rounds += 1
             centre.begin_round()
             arm, before, cost = pick(self._arms, self.random), clock.now, centre.cost
