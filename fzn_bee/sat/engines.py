@@ -42,9 +42,6 @@ class Engine:
         start, self._cursor = self._cursor, len(self.clauses)
         return self.clauses[start:]
 
-    def close(self) -> None:
-        """Free whatever dropping the engine would not."""
-
     def add(self, clause: Clause) -> None:
         """Add a clause to this engine alone."""
         raise NotImplementedError

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -47,8 +48,9 @@ class Mixed(Incremental):
         ergo = tuning.ergo and ergo_present
         solver: Any = Ergo() if ergo else Cadical195()
         solver.configure(ERGO_SETTINGS if ergo else CADICAL_SETTINGS)
-        super().__init__(clauses, solver, lambda clause: solver.add_clause(self._inside(clause)))
+        super().__init__(clauses, solver, solver.add_clause)
         self._program, self._variables, self._ergo = program, variables, ergo
+        self._hold_phases = partial(solver.set_phases, hard=True) if ergo else solver.set_phases
         self.bridge = Bridge(program, solver.observe, tuning)
         self.bridge.configure(
             ergo, solver.interrupt if ergo else None, self._hold_phases if ergo else None
@@ -65,10 +67,12 @@ class Mixed(Incremental):
         """At the next question, each machine with no more pairs of tasks gets their literals."""
         self._bounds: list[int] = []
 
-    def close(self) -> None:
-        """Free the solver and the propagators now: they refer to one another."""
+    def __del__(self) -> None:
+        """The solver and the propagators refer to one another where no collector can see it.
+
+        So neither may refer to this object, or none of the three would ever be freed.
+        """
         self._solver.delete()
-        vars(self).clear()
 
     def _inside(self, literals: Sequence[int]) -> Sequence[int]:
         if not self._later:
@@ -118,7 +122,7 @@ class Mixed(Incremental):
 
     def add(self, clause: Clause) -> None:
         self.load()
-        super().add(clause)
+        super().add(self._inside(clause))
 
     def settle(self) -> None:
         """Propagate what holds before any decision."""
@@ -192,12 +196,6 @@ class Mixed(Incremental):
         self.load()
         self._hold_phases(self._inside(literals))
         self._hold_phases(self.bridge.guide(integers))
-
-    def _hold_phases(self, literals: Sequence[int]) -> None:
-        if self._ergo:
-            self._solver.set_phases(literals, hard=True)
-        else:
-            self._solver.set_phases(literals)
 
     def counts(self) -> dict[str, int]:
         counts = super().counts()

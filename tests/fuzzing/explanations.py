@@ -86,7 +86,6 @@ def judge_listing(rng: Random, program: Program, tuning: Tuning) -> None:
             clauses.append([literal for pair in ends for literal in pair])
             if rng.random() < 0.2:
                 engine.guide(row, ())
-    engine.close()
 
 
 def _hurried(engine: Mixed, assumed: list[int], steps: int) -> bool | None:
@@ -135,7 +134,6 @@ def judge_questions(rng: Random, program: Program, tuning: Tuning) -> None:
         core = engine.core()
         assert set(core) <= set(assumed), f"foreign core: {core} of {assumed}"
         assert not having[1].intersection(*map(having.get, core)), f"false core: {core}"
-    engine.close()
 
 
 def random_tuning(rng: Random) -> Tuning:

@@ -1,5 +1,8 @@
 """What one engine does between questions, and at the limits of 64 bits."""
 
+import gc
+import weakref
+
 import pytest
 
 from fzn_bee.model.options import Tuning
@@ -69,3 +72,13 @@ def test_a_product_that_could_overflow_is_eager_and_right(bits, lazy):
     delegated = mixed(model, simplify="none").blueprint.lazy
     assert any(template.source == 0 for template in delegated) == lazy
     assert optimum(model, encoding="lazy") == -(high - 200) * (high - 199)
+
+
+@pytest.mark.parametrize("ergo", [True, False])
+def test_a_dropped_engine_frees_its_solver(ergo):
+    engine = mixed(job_shop(0, 4, longest=99), tuning=Tuning(ergo=ergo)).engine()
+    assert engine.solve((), 1000)
+    solver = weakref.ref(engine._solver)
+    del engine
+    gc.collect()
+    assert solver() is None

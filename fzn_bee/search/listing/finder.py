@@ -33,8 +33,6 @@ class Finder:
 
     def renew(self, regions: Iterable[Region]) -> None:
         """Start again with only these regions blocked, since an engine cannot drop a clause."""
-        for engine in self._engines.values():
-            engine.close()
         self._engines, self.blocked = {}, []
         for region in regions:
             self.block(region)

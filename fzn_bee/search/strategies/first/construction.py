@@ -51,7 +51,6 @@ class Construction(Strategy):
         self._plan(oracle, self._rules[place], careful=failures > 0)
         bound = compilation.ceiling_if_missed()
         answer = oracle.ask(bound, self.settings.construction.conflicts * 10**failures)
-        oracle.engine.close()
         if answer.found:
             compilation.offer(answer.values, self.name)
         elif answer.refuted:

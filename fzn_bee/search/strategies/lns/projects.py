@@ -80,7 +80,6 @@ class Projects(Strategy):
         oracle.engine.bridge.filter_resources(False, False)
         bound = oracle.bound_cost(self.incumbent.upper - 1)
         answer = oracle.ask(bound, self.settings.schedules.conflicts)
-        oracle.engine.close()
         if answer.found:
             self.incumbent.offer(answer.values, self.name)
             self._values, self._refusals = answer.values, 0

@@ -115,7 +115,6 @@ class Schedules(Strategy):
         else:
             engine.guide(self._integers, self._literals)
             arm.resize(grow=self._descend(oracle, arm.stride, conflicts))
-        engine.close()
 
     def _descend(self, oracle: MixedOracle, stride: Stride, conflicts: int) -> bool:
         """Whether the neighbourhood was searched to the end."""
