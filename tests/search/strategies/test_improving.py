@@ -13,6 +13,8 @@ from fzn_bee.model.settings.complete import Cores as CoreSettings
 from fzn_bee.model.settings.heuristics import Excursions
 from fzn_bee.search.events import Solution
 from fzn_bee.search.state.compilation import compile_request
+from fzn_bee.search.state.mixed_oracle import MixedOracle
+from fzn_bee.search.state.oracle import Answer
 from fzn_bee.search.strategies.cores import Cores
 from fzn_bee.search.strategies.descent import Descent
 from fzn_bee.search.strategies.encoding import encode
@@ -197,3 +199,17 @@ def test_the_strings_selector_frees_visits_that_are_near_one_another():
     tour, (decisions,) = [(i + 1) % size + 1 for i in range(size)], decision_sets(compilation)
     draws = [decisions.select("strings", 0.25, tour) for _ in range(40)]
     assert sum(len({stop // 8 for stop in free}) == 1 for free in draws) > 20
+
+
+def test_a_round_of_recompiling_ends_at_its_first_time_out(monkeypatch):
+    """Propagators can run out of steps before any conflict."""
+    compilation, asked = with_a_solution(one_machine(8), encoding="lazy"), []
+
+    def time_out(oracle, assumptions, conflicts):
+        asked.append(oracle)
+        assert asked.count(oracle) <= 2  # one more may look for an equal solution
+        return Answer(None, 0)
+
+    monkeypatch.setattr(MixedOracle, "ask", time_out)
+    take_turns(compilation, Recompiling, turns=3)
+    assert asked

@@ -165,7 +165,7 @@ class Recompiling(Strategy):
                 centre.move(submodel.merged(whole, answer.values), self.name)
                 stride.lengthen(settings.boldness * (cost - centre.cost))
             else:
-                conflicts -= answer.conflicts
+                conflicts -= answer.conflicts if answer.refuted else conflicts
             if answer.refuted:
                 lower = target + 1
                 stride.shorten()
