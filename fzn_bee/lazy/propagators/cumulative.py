@@ -204,41 +204,54 @@ class Timetable(Propagator):
 
     @cfunc
     def _delay(self, task: i64, free: i64) -> bool:
+        """Each entry passes the last full stretch that the task would meet, so there are few."""
         tasks = self.tasks
         profile = self.profile
         at = profile.stretch_at(tasks.est(task))
-        while profile.times[at] < tasks.ect(task) and at < profile.count - 1:
-            self.trail.work += 2
-            stop = profile.times[at + 1]
-            if profile.others(at, task) > free and not self.trail.push(
+        while True:
+            end = tasks.ect(task)
+            full: i64 = -1
+            while profile.times[at] < end and at < profile.count - 1:
+                self.trail.work += 2
+                if profile.others(at, task) > free:
+                    full = at
+                at += 1
+            if full < 0:
+                return True
+            stop = profile.times[full + 1]
+            if not self.trail.push(
                 tasks.start[task],
                 stop - tasks.start_offset[task],
                 self.number,
                 4 * task + _LATER,
-                min(stop, tasks.ect(task)) - 1,
+                min(stop, end) - 1,
             ):
                 return False
-            at += 1
-        return True
 
     @cfunc
     def _hasten(self, task: i64, free: i64) -> bool:
         tasks = self.tasks
         profile = self.profile
         at = profile.stretch_at(tasks.lct(task) - 1)
-        while at > 0 and profile.times[at + 1] > tasks.lst(task):
-            self.trail.work += 2
-            begin = profile.times[at]
-            if profile.others(at, task) > free and not self.trail.push(
+        while True:
+            start = tasks.lst(task)
+            full: i64 = -1
+            while at > 0 and profile.times[at + 1] > start:
+                self.trail.work += 2
+                if profile.others(at, task) > free:
+                    full = at
+                at -= 1
+            if full < 0:
+                return True
+            begin = profile.times[full]
+            if not self.trail.push(
                 tasks.end[task] ^ 1,
                 tasks.end_offset[task] - begin,
                 self.number,
                 4 * task + _EARLIER,
-                max(begin, tasks.lst(task)),
+                max(begin, start),
             ):
                 return False
-            at -= 1
-        return True
 
     @cfunc
     def first_fit(self, task: i64, time: i64, use: i64) -> i64:

@@ -53,3 +53,10 @@ class MixedOracle(Oracle):
         if self._kind != "quick" and whole and best is not None:
             self._engine.set_decay(self._settings.decays[answer.timed_out])
         return answer
+
+    def consequences(self, assumptions: Sequence[int]) -> list[int] | None:
+        """Resources move no tasks here: that seldom fixes one, and takes quadratic time."""
+        self._engine.bridge.filter_resources(False, False)
+        literals = super().consequences(assumptions)
+        self._engine.bridge.filter_resources(True, True)
+        return literals
