@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fzn_bee.core.literals import FALSE, TRUE
-from fzn_bee.lp.rows import Row
+from fzn_bee.lp.rows import Partition, Row
 
 Integers = NDArray[np.int64]
 Floats = NDArray[np.floating[Any]]
@@ -163,6 +163,17 @@ class Circuit(NamedTuple):
         return Circuit(self.nodes, *[a[kept] for a in (self.tail, self.head, column, sign, offset)])
 
 
+class Pairs(NamedTuple):
+    """A `Partition` in square arrays. A known pair is `offset + sign * its column` together."""
+
+    classes: int
+    known: Mask
+    column: Integers
+    """In the whole program."""
+    sign: Integers
+    offset: Integers
+
+
 class IntegerProgram(NamedTuple):
     """Minimise `cost @ x + constant` over the integer points of a box that satisfy the rows."""
 
@@ -171,6 +182,7 @@ class IntegerProgram(NamedTuple):
     constant: int
     box: Box
     circuits: Sequence[Circuit]
+    partitions: Sequence[Pairs]
     origin: Integers
     """Each column's number in the whole program, of which this may be a part."""
     fixed: Integers
@@ -186,6 +198,7 @@ class IntegerProgram(NamedTuple):
             self.constant + int(self.cost[~free] @ lower[~free]),
             (lower[free], upper[free]),
             [circuit.within(box) for circuit in self.circuits if free.any()],
+            self.partitions,
             self.origin[free],
             self.lifted(lower),
         )
@@ -202,20 +215,29 @@ def program_of(
     cost: Mapping[int, int],
     box: Mapping[int, tuple[int, int]],
     circuits: Sequence[list[dict[int, int]]] = (),
+    partitions: Sequence[Partition] = (),
 ) -> IntegerProgram:
     """A whole program, with a column for each key of the box. `circuits` are as in `Rows`."""
     columns = {tag: j for j, tag in enumerate(box)}
     lower, upper = np.array(list(box.values()), np.int64).reshape(-1, 2).T.copy()
 
-    def arc(literal: int) -> tuple[int, int, int]:
+    def affine(literal: int) -> tuple[int, int, int]:
         if abs(literal) == TRUE:
             return 0, 0, int(literal != FALSE)
         return (columns[literal], 1, 0) if literal > 0 else (columns[-literal], -1, 1)
 
     tours = []
     for nodes in circuits if box else ():
-        arcs = [(i, j, *arc(lit)) for i, node in enumerate(nodes) for j, lit in node.items()]
+        arcs = [(i, j, *affine(lit)) for i, node in enumerate(nodes) for j, lit in node.items()]
         tours.append(Circuit(len(nodes), *np.array(arcs, np.int64).reshape(-1, 5).T))
+    squares = []
+    for classes, together in partitions:
+        count = 1 + max(map(max, together))
+        square = np.zeros((4, count, count), np.int64)
+        for (i, j), literal in together.items():
+            if abs(literal) == TRUE or abs(literal) in columns:
+                square[:, i, j] = square[:, j, i] = 1, *affine(literal)
+        squares.append(Pairs(classes, square[0] > 0, *square[1:]))
     weights = np.array([cost.get(tag, 0) for tag in box], np.int64)
-    matrix = Matrix.of(rows, columns)
-    return IntegerProgram(matrix, weights, 0, (lower, upper), tours, np.arange(len(box)), lower)
+    matrix, origin = Matrix.of(rows, columns), np.arange(len(box))
+    return IntegerProgram(matrix, weights, 0, (lower, upper), tours, squares, origin, lower)

@@ -9,6 +9,7 @@ from random import Random
 import numpy as np
 
 from fzn_bee.lp.cuts.gomory import gomory_cuts
+from fzn_bee.lp.cuts.partitions import partition_cuts
 from fzn_bee.lp.cuts.probing import implied_bounds
 from fzn_bee.lp.cuts.rounding import Rounding
 from fzn_bee.lp.cuts.selection import selected
@@ -138,6 +139,13 @@ class Root:
         self._work += work
         return cuts.height > 0 and self._simplex.load_broken()
 
+    def _cut_partitions(self) -> bool:
+        cuts, work = partition_cuts(self.program, self.values)
+        self._work += work
+        self._simplex.pool(cuts)
+        self._simplex.unload_idle(2)
+        return self._simplex.load_broken()
+
     def _cut(self, target: int) -> bool:
         """A round of cuts; whether it found any."""
         simplex, rounds, cost = self._simplex, self._rounds, self.estimate
@@ -151,6 +159,8 @@ class Root:
             if cost - rounds[-1 - STALL_ROUNDS] <= STALL_GAIN * gained + INTEGRAL:
                 simplex.unload_idle(0)
                 return False
+        if self.program.partitions and self._cut_partitions():
+            return True
         candidates = chain(
             implied_bounds(simplex, self.propagator, target),
             Rounding(simplex).cuts(self._random),

@@ -34,6 +34,14 @@ class Row(NamedTuple):
     exact: bool = False
 
 
+class Partition(NamedTuple):
+    """Members, each of which is in one of so many classes, or is absent."""
+
+    classes: int
+    together: dict[tuple[int, int], int]
+    """For some pairs, the literal that they share a class. A member shares its own if present."""
+
+
 class Rows:
     """Collects the rows. It changes nothing in the store: any literal that it lacks is its own."""
 
@@ -48,6 +56,7 @@ class Rows:
         """Pairs of literals that are not both true. They are not yet rows."""
         self.circuits: list[list[dict[int, int]]] = []
         """For each circuit and each node in it, the literal of each successor."""
+        self.partitions: list[Partition] = []
         self.linked: dict[Int, Literals] = {}
         """After `link`, the literals of each root that the rows tie to it or to one another."""
         self.complete = True
@@ -171,9 +180,10 @@ class Rows:
         return len(set(map(abs, literals))) == len(literals)
 
     def box(self, wanted: Iterable[int]) -> dict[int, tuple[int, int]]:
-        """The bounds of each column that the rows, the circuits or `wanted` mention."""
+        """The bounds of each column that `wanted` or anything collected mentions."""
         arcs = [abs(lit) for nodes in self.circuits for node in nodes for lit in node.values()]
-        tags = set(wanted).union(arcs, *[row.terms for row in self.rows]) - {TRUE}
+        pairs = [abs(lit) for each in self.partitions for lit in each.together.values()]
+        tags = set(wanted).union(arcs, pairs, *[row.terms for row in self.rows]) - {TRUE}
         roots = self.roots
         return {t: (roots[t].lo, roots[t].hi) if t in roots else (0, 1) for t in sorted(tags)}
 

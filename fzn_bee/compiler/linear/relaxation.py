@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.decoding import Decoder
 from fzn_bee.compiler.linear import completion, equations
+from fzn_bee.compiler.linear.partitions import partitions
 from fzn_bee.compiler.passes.choices import Choices, replaced
 from fzn_bee.compiler.passes.recovery import cliques
 from fzn_bee.constraints.booleans import AtMostOne
@@ -56,7 +57,8 @@ class Relaxation:
         """The rows in arrays. Only this loads NumPy."""
         from fzn_bee.lp.matrix import program_of
 
-        return program_of(self.rows.rows, self.cost, self.box, self.rows.circuits)
+        rows = self.rows
+        return program_of(rows.rows, self.cost, self.box, rows.circuits, rows.partitions)
 
     @cached_property
     def _decoder(self) -> Decoder:
@@ -139,6 +141,7 @@ def linearise(blueprint: Blueprint, lattices: bool = False) -> Relaxation | None
         if rows.size + 2 * len(rows.exclusions) > COEFFICIENTS:
             return None
     _exclude(rows, [t.lits for t in p.templates if type(t) is AtMostOne and len(t.lits) < 100])
+    rows.partitions = partitions(blueprint, rows, cost)
     rows.link(cost, choices.sums)
     constant += goal.constant if goal else 0
     return Relaxation(blueprint, rows, (cost, constant), choices.substitute(cost), ranks)

@@ -15,6 +15,7 @@ class Settings(Thresholds):
     encoding: control.Encoding = control.Encoding()
     first: complete.First = complete.First()
     descent: complete.Descent = complete.Descent()
+    symmetry: complete.Symmetry = complete.Symmetry()
     cores: complete.Cores = complete.Cores()
     bandit: heuristics.Bandit = heuristics.Bandit()
     selectors: heuristics.Selectors = heuristics.Selectors()

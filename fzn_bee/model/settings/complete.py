@@ -55,6 +55,21 @@ class Descent(Thresholds):
     """The stride is divided by this after a time-out, which costs a whole turn."""
 
 
+class Symmetry(Thresholds):
+    """Finding symmetries for the prover to break."""
+
+    wait: float = 1.5
+    """Most searches end sooner, and this one loads NumPy."""
+    wait_per_constraint: float = 4e-4
+    """About twenty times what it takes to see that a model has no symmetry."""
+    edge_seconds: float = 5e-9
+    """What following an edge of the model's graph takes."""
+    claim: float = 1.0
+    """Its weight at first. That has halved after a second of its own."""
+    clauses: int = 20_000
+    """It stops once it has added so many more clauses than the formula has."""
+
+
 class Cores(Thresholds):
     """Lower bounds from cores."""
 
@@ -182,6 +197,9 @@ class Relaxation(Thresholds):
     seconds can be seen to be ending."""
     telling_seconds: float = 20.0
     """That weight builds up over this long."""
+    pairs_weight: float = 3.0
+    """And this much more for its first second or so, where the cost is on pairs. Clauses bound
+    such a cost poorly, and its cuts often leave a small tree."""
     conflicts: int = 60
     """For the oracle to complete or refute a node, where the rows leave something out."""
     oracle_share: float = 0.5

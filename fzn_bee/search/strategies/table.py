@@ -17,6 +17,7 @@ from fzn_bee.search.strategies.relaxation.lattice import LatticeSearch
 from fzn_bee.search.strategies.relaxation.mip import PartSearch, WholeSearch
 from fzn_bee.search.strategies.second_formula import SecondFormula
 from fzn_bee.search.strategies.shrinking import Shrinking
+from fzn_bee.search.strategies.symmetry import Symmetry
 
 Table = list[type[Strategy]]
 
@@ -40,6 +41,7 @@ def strategies(options: Options, stage: Stage = Stage.BOTH) -> Table:
             StrongSearch,
             SecondSearch,
             Approach,
+            Symmetry,
             *improvers,
             LatticeSearch,
             PartSearch,

@@ -35,6 +35,8 @@ class _FirstSearch(Strategy):
     def _ask(self, seconds: float) -> Answer:
         compilation = self.compilation
         bound = compilation.ceiling_if_missed()
+        if self._oracle is compilation.prover:
+            bound = [*compilation.canonical, *bound]
         self._oracle.load()
         before = self.clock.now
         answer = self._oracle.ask(bound, self._budget.steps)

@@ -56,6 +56,8 @@ class BranchAndCut(LinearStrategy):
         least = settings.loose_weight
         if self.incumbent.best is not None and lp.telling and not lp.tree.stuck:
             least += settings.telling_weight * min(1.0, self.clock.now / settings.telling_seconds)
+            if lp.program.partitions:
+                least += settings.pairs_weight / (1 + self.spent**2)
         return max(least, settings.tight_weight * self.hope)
 
     def _ending(self, lp: "LinearModel") -> bool:
