@@ -20,7 +20,7 @@ from tests.fuzzing.kinds.symmetry import judge, mirrored, with_names
 from tests.lazy.models import Sheet
 from tests.search.harness import compiled, take_turns, with_a_solution
 
-AT_ONCE = Settings(symmetry=SymmetrySettings(wait=0, wait_per_constraint=0))
+AT_ONCE = Settings(symmetry=SymmetrySettings(wait=0, wait_per_constraint=0, stalled=0))
 
 
 @pytest.mark.parametrize("name", SIGNATURES)

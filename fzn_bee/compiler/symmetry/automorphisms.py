@@ -52,7 +52,8 @@ class Automorphisms:
 
         A row of like things gives the swaps of neighbours, which suffice to sort it.
         """
-        colours, path = self._refined(self._colours.astype(np.uint64)), []
+        colours = self._refined(self._colours.astype(np.uint64))
+        path: list[tuple[Colours, Nodes]] = []
         while len(path) < DEPTH and len(cell := self._first_cell(colours)):
             path.append((colours, cell))
             colours = self._singled(colours, cell[0])
@@ -81,7 +82,7 @@ class Automorphisms:
             heard = _mixed(colours + np.uint64(1))[self._speakers] * self._weights
             colours = np.add.reduceat(heard, self._starts)
             self.work += len(heard) + 4 * len(colours)
-            before, count = count, np.count_nonzero(np.diff(np.sort(colours)))
+            before, count = count, int(np.count_nonzero(np.diff(np.sort(colours))))
             if count <= before:
                 break
         return colours

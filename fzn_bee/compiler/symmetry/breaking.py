@@ -4,6 +4,7 @@ Solutions are compared by one sequence of literals, and none may come after its 
 generator: these are lex-leader constraints (Crawford, Ginsberg, Luks and Roy, 1996).
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
@@ -34,7 +35,9 @@ class Breaker:
             for v, domain in enumerate(domains)
             if v not in defined and (v in graph.names or domain[-1][1] - domain[0][0] < MOST_VALUES)
         ]
-        self._compared.sort(key=lambda v: model.variables[v].introduced)
+        # The first ones are fixed outright, so the most constrained go first.
+        degrees = Counter(graph.edges[1::3])
+        self._compared.sort(key=lambda v: (model.variables[v].introduced, -degrees[v]))
         decisions = sorted(decision.variable for decision in structure.decisions)
         families = {id(graph.names[v]): graph.names[v] for v in decisions if v in graph.names}
         names = [node for family in families.values() for node in family.values()]

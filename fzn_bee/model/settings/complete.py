@@ -64,8 +64,11 @@ class Symmetry(Thresholds):
     """About twenty times what it takes to see that a model has no symmetry."""
     edge_seconds: float = 5e-9
     """What following an edge of the model's graph takes."""
-    claim: float = 1.0
-    """Its weight at first. That has halved after a second of its own."""
+    stalled: float = 0.5
+    """Symmetries are sought and used only while this share of the time has brought no gain.
+    Breaking them may rule out the best solution's neighbours, where the next gain is likeliest."""
+    seconds: float = 0.1
+    """Its weight starts at 1, and has halved after this much time of its own."""
     clauses: int = 20_000
     """It stops once it has added so many more clauses than the formula has."""
 

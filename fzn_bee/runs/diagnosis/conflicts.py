@@ -7,7 +7,6 @@ blamed statement uses it, as when flattening has put a bound on its result.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import closing
 from itertools import chain
 
 from fzn_bee.compiler.formula import Formula
@@ -149,12 +148,12 @@ class _Shrinker:
         formula = Formula(Request(subset, self._options).blueprint())
         if formula.refuted:
             return False
-        with closing(formula.engine() if formula.theory else Cadical(formula.clauses)) as engine:
-            for _ in range(patience // _SLICE):
-                if (answer := engine.solve((), _SLICE)) is not None:
-                    return answer
-                self._link.poll()
-                self._effort += _SLICE
+        engine = formula.engine() if formula.theory else Cadical(formula.clauses)
+        for _ in range(patience // _SLICE):
+            if (answer := engine.solve((), _SLICE)) is not None:
+                return answer
+            self._link.poll()
+            self._effort += _SLICE
         return None
 
     def _blamed(self) -> list[Group]:

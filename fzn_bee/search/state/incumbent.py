@@ -29,6 +29,7 @@ class Incumbent:
         """From other workers, until `Fixings` takes them."""
         self._checker = Checker(model)
         self._size = len(model.variables) + len(model.constraints)
+        self._found_at = 0.0
         self._unreported: str | None = None
         self._reported_at = -float("inf")
         self._reported_lower = self.lower
@@ -37,6 +38,10 @@ class Incumbent:
     def closed(self) -> bool:
         """Whether nothing better can be found: the best is optimal, or there is no solution."""
         return self.lower >= self.upper
+
+    def stalled(self, share: float) -> bool:
+        """Whether the last such share of the time so far has brought no better solution."""
+        return self._found_at <= (1 - share) * self.clock.now
 
     def cost(self, values: Sequence[int]) -> int:
         """A solution's cost; 0 if there is no objective."""
@@ -48,6 +53,7 @@ class Incumbent:
             return False
         self.best, self.upper, self._unreported = values, self.cost(values), strategy
         self.improvements += 1
+        self._found_at = self.clock.now
         if self.clock.now - self._reported_at >= REPORT_SPACING * self._size:
             self.flush()
         return True
@@ -88,3 +94,4 @@ class Incumbent:
                 self.narrowings.append(news)
             elif self.cost(news.values) < self.upper:
                 self.best, self.upper = news.values, self.cost(news.values)
+                self._found_at = self.clock.now

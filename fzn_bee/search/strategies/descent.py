@@ -34,7 +34,9 @@ class Descent(Strategy):
             target, before = self._stride.target(upper, incumbent.lower), clock.now
             if target < upper - 1:
                 assumptions = self.compilation.at_most(target)
-            answer = prover.ask([*self.compilation.canonical, *assumptions], self._budget.steps)
+            if incumbent.stalled(self.settings.symmetry.stalled):
+                assumptions = [*self.compilation.canonical, *assumptions]
+            answer = prover.ask(assumptions, self._budget.steps)
             if answer.found:
                 incumbent.offer(answer.values, self.name)
                 self._stride.lengthen(upper - incumbent.upper)

@@ -18,7 +18,6 @@ class SecondFormula(Strategy):
 
     def __init__(self, compilation: Compilation) -> None:
         super().__init__(compilation)
-        self._last_upper, self._since = self.incumbent.upper, 0.0
         self._replacing = self.context.role.rival
 
     def delay(self) -> float:
@@ -26,12 +25,10 @@ class SecondFormula(Strategy):
 
     def ready(self) -> bool:
         rival, settings, now = self.compilation.rival, self.settings.rival, self.clock.now
-        if self._last_upper != self.incumbent.upper:
-            self._last_upper, self._since = self.incumbent.upper, now
         if rival is None or rival.estimate > self.context.options.tuning.comfortable_clauses:
             return False
         making = self.compilation.preparing_seconds + (CLAUSE + 2 * LOADING) * rival.estimate
-        stalled = now - self._since >= settings.stalled * now
+        stalled = self.incumbent.stalled(settings.stalled)
         return self._replacing or (stalled and now >= settings.wait * making)
 
     def step(self, seconds: float) -> None:

@@ -8,7 +8,7 @@ from fzn_bee.search.scheduling.strategy import Stage, Strategy
 
 
 class Symmetry(Strategy):
-    """Works once a search has lasted a while, and for a bounded share of it."""
+    """Works once a search has lasted a while, and has stopped improving."""
 
     name = "symmetry"
     stage, searches = Stage.BOTH, False
@@ -16,6 +16,9 @@ class Symmetry(Strategy):
     def wait(self) -> float:
         settings = self.settings.symmetry
         return settings.wait + settings.wait_per_constraint * len(self.context.model.constraints)
+
+    def ready(self) -> bool:
+        return self.incumbent.stalled(self.settings.symmetry.stalled)
 
     def start(self) -> None:
         from fzn_bee.compiler.symmetry.breaking import Breaker
@@ -45,4 +48,7 @@ class Symmetry(Strategy):
 
     def claim(self) -> float:
         settings = self.settings.symmetry
-        return settings.claim / (1 + self.spent) if self._clauses_left > 0 else 0.0
+        return 1 / (1 + self.spent / settings.seconds) if self._clauses_left > 0 else 0.0
+
+    def bonus(self, best_rate: float) -> float:
+        return 0.0
