@@ -6,6 +6,7 @@ from itertools import combinations
 import pytest
 
 from fzn_bee.compiler.symmetry.automorphisms import Automorphisms
+from fzn_bee.compiler.symmetry.graph import Graph
 from fzn_bee.model.options import Options
 from fzn_bee.model.settings import Settings
 from fzn_bee.model.settings.complete import Symmetry as SymmetrySettings
@@ -17,6 +18,7 @@ from fzn_bee.search.strategies.symmetry import Symmetry
 from tests.fuzzing.brute_force import UndecidedError
 from tests.fuzzing.cases import Case
 from tests.fuzzing.kinds.symmetry import judge, mirrored, with_names
+from tests.fuzzing.printing import model_of
 from tests.lazy.models import Sheet
 from tests.search.harness import compiled, take_turns, with_a_solution
 
@@ -56,6 +58,14 @@ def test_capacities_that_cannot_be_reached_tell_nothing_apart():
     assert judge(Case(sheet.model(), Options())) == (2**6 - 1) - (4 * 4 - 1)
 
 
+def test_declared_holes_count_where_the_domains_leave_them_out():
+    model = model_of(
+        [((0, 3), (5, 9)), ((0, 9),), ((0, 9),)], [("int_lin_eq", (1, 1, 1), (0, 1, 2), 9)]
+    )
+    colours = Graph(model, [((0, 9),)] * 3).colours
+    assert colours[0] != colours[1] == colours[2]
+
+
 def test_cycles_that_refinement_cannot_tell_apart_are_not_swapped():
     cycles = [(0, 1, 2, 3, 4, 5), (6, 7, 8), (9, 10, 11)]
     edges = [n for cycle in cycles for i, node in enumerate(cycle) for n in (cycle[i - 1], node, 0)]
@@ -65,7 +75,7 @@ def test_cycles_that_refinement_cannot_tell_apart_are_not_swapped():
 
 
 def crowded(pigeons: int, holes: int):
-    """The fewest pairs that share a hole. Without a cost, no two may."""
+    """The fewest pairs that share a hole."""
     sheet = Sheet()
     xs = [sheet.integer(1, holes) for _ in range(pigeons)]
     shares = [sheet.add("bool") for _ in combinations(xs, 2)]

@@ -57,8 +57,11 @@ class Graph:
         for variable, domain in enumerate(domains):
             if self._fixed(variable) or variable == model.objective:
                 self._node(("alone", variable))
-            else:
-                self._node("named" if variable in named else domain)
+            elif variable in named:
+                self._node("named")
+            else:  # a wide domain may be given without some of the holes that it was declared with
+                declared = model.variables[variable].domain
+                self._node((domain, declared if len(declared) > 1 else ()))
         self.names: dict[int, dict[int, int]] = {}
         """For each variable that holds a name: the node of each value of its family."""
         for family in families:
