@@ -55,6 +55,8 @@ class Scheduling(Thresholds):
     """The factor on a prover's weight meanwhile: only an optimum can be proved."""
     speciality: float = 6.0
     """With several workers, each favours the strategies of its role by this factor."""
+    postponement: float = 10.0
+    """The seconds for which a worker that has a formula leaves some strategies to the others."""
     statistics_period: float = 0.25
     """Seconds between reports of the counters, since a worker may be killed at any time."""
 

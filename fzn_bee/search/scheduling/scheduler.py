@@ -82,6 +82,8 @@ class Scheduler:
             return True
         wait, settings = strategy.wait(), self._settings
         longer = min((settings.hopeful_wait - 1) * self._hope * wait, settings.longest_hope)
+        if strategy.name in context.role.postponed:
+            longer += settings.postponement
         return wait + longer <= context.clock.now
 
     def _hope_of_proof(self, strategies: list[Strategy]) -> float:

@@ -12,14 +12,15 @@ class Role(NamedTuple):
     """The kind of oracle that takes its long questions."""
     rival: bool = False
     """Whether it searches the other of the eager and the mixed formula, where there are two."""
+    postponed: tuple[str, ...] = ()
+    """Strategies that are costly to set up, and that it leaves to other workers for a while."""
 
 
-_HEURISTICS = ("neighbourhoods", "schedules", "recompiling", "local-search", "mip")
-_PROOFS = ("descent", "shrinking", "cores", "relaxation")
+_WITHOUT_FORMULA = ("recompiling", "local-search", "mip", "relaxation")
 
 ROLES = (
-    Role(_HEURISTICS, "alternating"),
-    Role(_PROOFS),
+    Role(("neighbourhoods", "schedules", *_WITHOUT_FORMULA), "alternating"),
+    Role(("descent", "shrinking", "cores"), postponed=_WITHOUT_FORMULA),
     Role(("local-search", "mip")),
     Role(("neighbourhoods", "schedules", "descent"), rival=True),
     Role(("cores", "relaxation")),

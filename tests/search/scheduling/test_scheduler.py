@@ -122,14 +122,23 @@ def improving(rank=0, portfolio=1):
 @pytest.mark.parametrize(("rank", "portfolio", "turns"), [(0, 1, 30), (0, 4, 9), (1, 4, 51)])
 def test_only_the_members_of_a_portfolio_have_a_speciality(rank, portfolio, turns):
     compilation = improving(rank, portfolio)
-    take_turns(compilation, type("Moving", (Steady,), {"name": "mip"}), Proving, turns=60)
+    take_turns(compilation, type("Moving", (Steady,), {"name": "schedules"}), Proving, turns=60)
     assert rounds(compilation, "descent") == pytest.approx(turns, abs=3)
+
+
+def test_the_proving_worker_leaves_costly_strategies_to_the_first_for_a_while():
+    compilation, costly = improving(1, 2), type("Costly", (Steady,), {"name": "relaxation"})
+    take_turns(compilation, costly, Proving, turns=20)
+    assert rounds(compilation, "relaxation") == 0
+    compilation.context.clock.charge(seconds=Scheduling().postponement)
+    take_turns(compilation, costly, Proving, turns=20)
+    assert rounds(compilation, "relaxation") > 0
 
 
 def test_each_role_differs_and_favours_strategies_that_exist():
     assert len(set(ROLES)) == 8
     names = {kind.name for kind in strategies(Options())}
-    assert {name for role in ROLES for name in role.favoured} <= names
+    assert {name for role in ROLES for name in (*role.favoured, *role.postponed)} <= names
 
 
 @pytest.mark.parametrize(("reach", "gap", "near"), [(0.2, 9, False), (0.9, 9, True), (0, 1, True)])
