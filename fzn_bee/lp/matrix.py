@@ -235,8 +235,7 @@ def program_of(
         count = 1 + max(map(max, together))
         square = np.zeros((4, count, count), np.int64)
         for (i, j), literal in together.items():
-            if abs(literal) == TRUE or abs(literal) in columns:
-                square[:, i, j] = square[:, j, i] = 1, *affine(literal)
+            square[:, i, j] = square[:, j, i] = 1, *affine(literal)
         squares.append(Pairs(classes, square[0] > 0, *square[1:]))
     weights = np.array([cost.get(tag, 0) for tag in box], np.int64)
     matrix, origin = Matrix.of(rows, columns), np.arange(len(box))

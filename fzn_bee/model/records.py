@@ -30,6 +30,11 @@ def domain_of(values: Iterable[int]) -> Domain:
     return union((value, value) for value in values)
 
 
+def values_of(domain: Domain) -> list[int]:
+    """A small domain's values, ascending."""
+    return [value for low, high in domain for value in range(low, high + 1)]
+
+
 def union(ranges: Iterable[tuple[int, int]]) -> Domain:
     """The domain that covers these ranges, which may overlap or be empty."""
     merged: list[tuple[int, int]] = []

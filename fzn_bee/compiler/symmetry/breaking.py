@@ -11,15 +11,15 @@ from itertools import islice
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.compiler.structure import Structure
 from fzn_bee.compiler.symmetry.automorphisms import Automorphisms, Nodes
-from fzn_bee.compiler.symmetry.graph import Graph, values_of
+from fzn_bee.compiler.symmetry.graph import Graph
+from fzn_bee.encoding.sink import Clause
+from fzn_bee.model.records import values_of
 
 MOST_VALUES = 64
 """A number with more values is not compared, since that takes a literal for each."""
 
 LENGTH = 200
 """A generator compares at most so many pairs of literals. The later ones seldom decide."""
-
-Clause = tuple[int, ...]
 
 
 class Breaker:

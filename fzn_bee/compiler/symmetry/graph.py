@@ -7,7 +7,7 @@ Each name is a node, so that names can change places as well as variables.
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
-from fzn_bee.model.records import Constraint, Domain, Model
+from fzn_bee.model.records import Constraint, Domain, Model, values_of
 from fzn_bee.model.signatures import SIGNATURES
 
 MOST_NAMES = 500
@@ -195,11 +195,6 @@ class Graph:
         elif base in ("set_in", "bee_all_different_except"):
             inside = [n for v, n in names.items() if any(low <= v <= high for low, high in args[1])]
             yield from ((name_node, "inside") for name_node in inside)
-
-
-def values_of(domain: Domain) -> Iterator[int]:
-    """In ascending order."""
-    return (value for low, high in domain for value in range(low, high + 1))
 
 
 def _plain(constraint: Constraint) -> Call:

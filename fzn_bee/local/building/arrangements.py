@@ -11,10 +11,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fzn_bee.local import operations as ops
-from fzn_bee.local.building.choices import values_of
 from fzn_bee.local.building.global_constraints import Distinct
 from fzn_bee.local.building.graph import Graph, Linear, term
-from fzn_bee.model.records import union
+from fzn_bee.model.records import union, values_of
 
 NOBODY = -1
 """A member that stands for no input: it holds a spare value, or is a copy of the depot."""

@@ -12,12 +12,7 @@ from itertools import combinations, pairwise
 from fzn_bee.local import operations as ops
 from fzn_bee.local.building.global_constraints import Distinct
 from fzn_bee.local.building.graph import Graph
-from fzn_bee.model.records import Domain, domain_of
-
-
-def values_of(domain: Domain) -> list[int]:
-    """A small domain's values, ascending."""
-    return [value for low, high in domain for value in range(low, high + 1)]
+from fzn_bee.model.records import domain_of, values_of
 
 
 def _counted(graph: Graph, penalty: int) -> list[int]:

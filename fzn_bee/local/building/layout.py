@@ -10,7 +10,7 @@ from fzn_bee.local.building.arrangements import NOBODY, Arrangement, arrange
 from fzn_bee.local.building.disjunctions import recover_disjunctions
 from fzn_bee.local.building.graph import Graph, Tally, depths
 from fzn_bee.local.building.translation import Translation
-from fzn_bee.model.records import Model
+from fzn_bee.model.records import Model, values_of
 from fzn_bee.native import Words
 
 
@@ -199,7 +199,7 @@ class Layout:
         ranked, price_start = [], []
         for slot, node in enumerate(free):
             self.owner[node], self.slot[node] = ops.FREE, slot
-            values = choices.values_of(graph.domains[node]) if node in prices else []
+            values = values_of(graph.domains[node]) if node in prices else []
             values.sort(key=lambda value: prices[node][value - graph.low[node]])
             ranks = {value: rank for rank, value in enumerate(values)}
             span = range(graph.low[node], graph.high[node] + 1) if values else ()

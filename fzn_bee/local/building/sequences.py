@@ -10,12 +10,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from fzn_bee.local import operations as ops
-from fzn_bee.local.building.choices import values_of
 from fzn_bee.local.building.global_constraints import Distinct, Globals
 from fzn_bee.local.building.graph import Graph, Linear, combine, fixed, minus, term
 from fzn_bee.local.building.least_bounds import gains_by_rising
 from fzn_bee.local.building.machines import TASKS, Shop, find_shop
-from fzn_bee.model.records import domain_of, union
+from fzn_bee.model.records import domain_of, union, values_of
 
 
 class Succession(NamedTuple):
