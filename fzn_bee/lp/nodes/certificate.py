@@ -1,6 +1,7 @@
 """Exact bounds from the dual simplex's multipliers, as `lp.simplex` derives them from HiGHS's."""
 
-from fzn_bee.lp.nodes.dual import Dual, words
+from fzn_bee.lp.nodes.dual import Dual
+from fzn_bee.lp.nodes.vectors import words
 from fzn_bee.native import Reals, Words, cclass, cfunc, declare, final, i64
 
 ROOM = declare(float, 2.0**60)

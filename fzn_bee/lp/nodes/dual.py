@@ -7,8 +7,7 @@ in the ratio test (Koberstein, 2005). It is not robust: on trouble it starts fro
 and its multipliers count only once integers confirm them.
 """
 
-from array import array
-
+from fzn_bee.lp.nodes.vectors import add_multiple, dot, reals, words
 from fzn_bee.native import Reals, Words, cclass, cfunc, declare, final, i64
 
 OPTIMAL = declare(i64, 0)
@@ -25,15 +24,8 @@ NOISE = declare(float, 1e-11)
 LIFETIME = declare(i64, 50_000)
 """Pivots after which the inverse has gathered enough error to be worth making again."""
 
-
-def words(count: int, value: int = 0) -> Words:
-    """So many of one integer."""
-    return array("q", [value]) * count
-
-
-def reals(count: int) -> Reals:
-    """So many zeros."""
-    return array("d", [0.0]) * count
+DENSE = declare(i64, 3)
+"""Going through a whole row is about this many times as quick, for each entry, as picking."""
 
 
 @final
@@ -281,9 +273,8 @@ class Dual:
             p = self.place[self.rows.places[k]]
             if p >= 0:
                 value: float = self.rows.values[k]
-                for t in range(last):
-                    self.inverse[start + t] -= value * self.inverse[p * self.capacity + t]
-                self.work += last
+                add_multiple(self.inverse, start, -value, self.inverse, p * self.capacity, last)
+                self.work += last // 2
         self.inverse[start + last], self.multipliers[last] = 1.0, 0.0
         self.basic[last], self.tight[last], self.slot[row] = -1, row, last
         self.size += 1
@@ -421,16 +412,27 @@ class Dual:
         for p in range(self.size):
             factor: float = self._times_amounts(p, count)
             if p != leaving and abs(factor) > NOISE:
-                start = p * self.capacity
-                overlap: float = 0.0
-                for i in range(used):
-                    t: i64 = self.candidates[i]
-                    overlap += self.inverse[start + t] * self.ray[t]
-                    self.inverse[start + t] -= factor * self.ray[t]
+                overlap: float = self._subtract_ray(p * self.capacity, factor, used)
                 gain: float = factor * (factor * self.weights[leaving] - 2 * overlap)
                 self.weights[p] = max(self.weights[p] + gain, 1e-4)
-                self.work += 2 * used
         self.work += self.size * (6 + count)
+
+    @cfunc
+    def _subtract_ray(self, start: i64, factor: float, used: i64) -> float:
+        """From the inverse's row that starts there. Returns their product before that."""
+        i: i64
+        overlap: float = 0.0
+        if DENSE * used > self.size:
+            overlap = dot(self.inverse, start, self.ray, self.size)
+            add_multiple(self.inverse, start, -factor, self.ray, 0, self.size)
+            self.work += 2 * self.size // DENSE
+            return overlap
+        for i in range(used):
+            t: i64 = self.candidates[i]
+            overlap += self.inverse[start + t] * self.ray[t]
+            self.inverse[start + t] -= factor * self.ray[t]
+        self.work += 2 * used
+        return overlap
 
     @cfunc
     def _loosen(self, p: i64, t: i64) -> None:

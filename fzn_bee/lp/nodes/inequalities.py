@@ -1,6 +1,6 @@
 """Bounds propagation on linear inequalities. Integers throughout, so it is exact."""
 
-from fzn_bee.lp.nodes.dual import words
+from fzn_bee.lp.nodes.vectors import words
 from fzn_bee.native import Words, ccall, cclass, cfunc, declare, final, i64
 
 PASSES = declare(i64, 10)

@@ -6,9 +6,10 @@ trying both branches for a few iterations (Achterberg, Koch and Martin, 2005).
 """
 
 from fzn_bee.lp.nodes.certificate import Certifier
-from fzn_bee.lp.nodes.dual import CUT_OFF, INFEASIBLE, OPTIMAL, Dual, Sparse, reals, words
+from fzn_bee.lp.nodes.dual import CUT_OFF, INFEASIBLE, OPTIMAL, Dual, Sparse
 from fzn_bee.lp.nodes.inequalities import Inequalities
 from fzn_bee.lp.nodes.snapshot import Snapshot
+from fzn_bee.lp.nodes.vectors import reals, words
 from fzn_bee.native import Reals, Words, cclass, cfunc, declare, final, i64
 
 __all__ = ["Certifier", "Dual", "Inequalities", "Sparse", "Stack"]

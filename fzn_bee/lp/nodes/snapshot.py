@@ -1,6 +1,7 @@
 """A copy of the dual simplex's state. Going back to one costs about as much as one pivot."""
 
-from fzn_bee.lp.nodes.dual import Dual, reals, words
+from fzn_bee.lp.nodes.dual import Dual
+from fzn_bee.lp.nodes.vectors import copy, reals, words
 from fzn_bee.native import Reals, Words, cclass, cfunc, final, i64
 
 
@@ -68,7 +69,7 @@ class Snapshot:
     @cfunc
     def _copy(self, live: Reals, start: i64, count: i64, at: i64, saving: bool) -> i64:
         if saving:
-            self.numbers[at : at + count] = live[start : start + count]
+            copy(self.numbers, at, live, start, count)
         else:
-            live[start : start + count] = self.numbers[at : at + count]
+            copy(live, start, self.numbers, at, count)
         return at + count
