@@ -10,6 +10,7 @@ import numpy as np
 
 from fzn_bee.lp.cuts.gomory import gomory_cuts
 from fzn_bee.lp.cuts.partitions import partition_cuts
+from fzn_bee.lp.cuts.paths import path_cuts
 from fzn_bee.lp.cuts.probing import implied_bounds
 from fzn_bee.lp.cuts.rounding import Rounding
 from fzn_bee.lp.cuts.selection import selected
@@ -163,6 +164,7 @@ class Root:
             return True
         candidates = chain(
             implied_bounds(simplex, self.propagator, target),
+            path_cuts(simplex, self._random),
             Rounding(simplex).cuts(self._random),
             gomory_cuts(simplex),
         )

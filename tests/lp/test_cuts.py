@@ -8,6 +8,7 @@ import pytest
 
 from fzn_bee.lp.cuts.covers import lifted_cover
 from fzn_bee.lp.cuts.gomory import gomory_cuts, rounded
+from fzn_bee.lp.cuts.paths import path_cuts
 from fzn_bee.lp.cuts.probing import implied_bounds
 from fzn_bee.lp.cuts.rounding import Rounding
 from fzn_bee.lp.cuts.selection import selected
@@ -16,11 +17,12 @@ from fzn_bee.lp.matrix import program_of
 from fzn_bee.lp.propagation import Propagator
 from fzn_bee.lp.rows import LARGEST, Row
 from fzn_bee.lp.simplex import Simplex
-from tests.lp.programs import random_program
+from tests.lp.programs import random_network, random_program
 
 SEPARATORS = {
     "gomory": gomory_cuts,
     "rounding": lambda simplex: Rounding(simplex).cuts(Random(0)),
+    "paths": lambda simplex: path_cuts(simplex, Random(0)),
     "probing": lambda simplex: implied_bounds(simplex, Propagator(simplex.program), LARGEST),
 }
 
@@ -40,7 +42,7 @@ def keeps(cut, points):
 def test_rounds_of_cuts_raise_the_bound_and_keep_every_integer_point(name):
     rng, raised = Random(1), 0
     for _ in range(150):
-        program, points = random_program(rng)
+        program, points = (random_network if name == "paths" else random_program)(rng)
         simplex = solved(Simplex(program))
         first = program.cost @ simplex.values
         for _ in range(3 * bool(len(points))):
@@ -84,6 +86,28 @@ def test_rounding_along_the_stock_balances_prices_the_whole_setup():
     assert simplex.values[setup] < 0.1
     simplex.pool(selected(Rounding(simplex).cuts(Random(0)), simplex))
     assert solved(simplex).values[setup] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_path_cuts_alone_close_the_gap_of_lot_sizing(seed):
+    rng, periods = Random(seed), range(8)
+    demands, setups = [[rng.randint(1, most) for _ in periods] for most in (40, 200)]
+    box = {j: (0, 1 if j % 3 == 1 else 1000) for j in range(24)}  # made, set up, kept
+    rows = [Row({3 * t: 1, 3 * t + 1: -1000}, 0) for t in periods]
+    for t in periods:
+        kept = {3 * t - 1: 1} if t else {}
+        rows.append(Row({**kept, 3 * t: 1, 3 * t + 2: -1}, demands[t], exact=True))
+    cost = {3 * t + 1: setups[t] for t in periods} | {3 * t + 2: 1 for t in periods}
+    best = [0]  # for each number of periods, by when the last batch is made
+    for t in periods:
+        holding = [sum((u - s) * demands[u] for u in range(s, t + 1)) for s in range(t + 1)]
+        best.append(min(best[s] + setups[s] + holding[s] for s in range(t + 1)))
+    simplex = solved(Simplex(program_of(rows, cost, box)))
+    assert simplex.program.cost @ simplex.values < best[-1] / 2
+    for _ in range(20):
+        simplex.pool(selected(path_cuts(simplex, rng), simplex))
+        solved(simplex)
+    assert simplex.program.cost @ simplex.values == pytest.approx(best[-1], rel=0.01)
 
 
 def test_subtour_cuts_are_found_whenever_some_set_is_left_too_little():

@@ -1,8 +1,8 @@
 """Mixed-integer rounding of sums of a few rows (Marchand and Wolsey, 2001), and lifted covers.
 
 Rows are added up so that wide columns that lie between their bounds cancel, and a column that a
-0/1 column switches on is measured from that switch. This finds the flow covers of fixed charges
-and the path inequalities of lot sizing. Every slack is an integer, so one rounding serves all.
+0/1 column switches on is measured from that switch. This finds the flow covers of fixed charges.
+Every slack is an integer, so one rounding serves all.
 """
 
 from collections import defaultdict
