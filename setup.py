@@ -39,6 +39,7 @@ TYPED = (
     "constraints/**/[a-z]*.py",
     "compiler/decoding.py",
     "compiler/mixing.py",
+    "compiler/passes/implications.py",
     "compiler/passes/polarity.py",
     "compiler/passes/recovery.py",
     "compiler/passes/sharing.py",

@@ -4,7 +4,7 @@ from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.compiler.mixing import Form, choose
 from fzn_bee.compiler.objective import oversize, unfold
-from fzn_bee.compiler.passes import implied, polarity, recovery, sharing
+from fzn_bee.compiler.passes import implications, implied, polarity, recovery, sharing
 from fzn_bee.compiler.passes.unbounded import Assumed, assume_ranges, is_unbounded
 from fzn_bee.constraints import builtins
 from fzn_bee.constraints.problem import Problem
@@ -58,6 +58,7 @@ def _simplify(model: Model, options: Options, limits: Restrictions, assumed: Ass
     recovery.recover_cliques(p)
     implied.post_remainders(p)
     _decompose(p)
+    implications.follow_implications(p)
     recovery.recover_alternatives(p)
     if options.simplify in ("sat", "bdd"):
         from fzn_bee.compiler.passes.complete import complete

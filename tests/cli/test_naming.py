@@ -24,7 +24,7 @@ output ["none"];
 @pytest.fixture(scope="module")
 def report(command, tmp_path_factory):
     (file := tmp_path_factory.mktemp("rota") / "rota.mzn").write_text(ROTA)
-    flags = "--solver", "bee", "-g", "--keep-paths", "--core", "--explain", "-D", "n=2;m=3"
+    flags = "--solver", "bee", "-g", "--keep-paths", "--core", "--explain", "-D", "n=3;m=3"
     return command("minizinc", *flags, file).stderr
 
 

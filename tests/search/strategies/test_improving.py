@@ -71,20 +71,21 @@ def test_shrinking_refutes_a_better_cost_once_the_best_has_stood():
 
 
 def test_shrinking_ends_the_search_when_its_floor_meets_the_best_cost():
-    cost, cheap, dear, wide, other, ten, twenty = range(7)
+    cost, cheap, dear, wide, other, ten, twenty, dearest, thirty = range(9)
     model = model_of(
-        [((0, 1000),), "bool", "bool", ((0, 100_000),), ((0, 100_000),), 10, 20],
+        [((0, 1000),), "bool", "bool", ((0, 100_000),), ((0, 100_000),), 10, 20, "bool", 30],
         [
             ("int_le_reif", ten, cost, cheap),
             ("int_le_reif", twenty, cost, dear),
-            ("bool_clause", (cheap, dear), ()),
+            ("int_le_reif", thirty, cost, dearest),
+            ("bool_clause", (cheap, dear, dearest), ()),
             ("int_lin_eq", (3, -7, 1), (wide, other, cost), 10),
         ],
         objective=cost,
     )
     compilation = compiled(model, encoding="eager", simplify="rules")
     context = compilation.context
-    context.incumbent.offer([10, 1, 0, 7, 3, 10, 20], "search")
+    context.incumbent.offer([10, 1, 0, 7, 3, 10, 20, 0, 30], "search")
     assert not context.incumbent.closed
     take_turns(compilation, Shrinking)
     assert (context.incumbent.closed, context.counters["shrinkingRounds"]) == (True, 1)
