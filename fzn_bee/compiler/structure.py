@@ -6,6 +6,7 @@ simplification, so variables that were equated share one.
 
 from collections.abc import Iterable
 from functools import cached_property
+from math import log2
 from typing import NamedTuple
 
 from fzn_bee.compiler.request import Prepared
@@ -94,6 +95,11 @@ class Structure:
         declared = [v for v in undefined if not model.variables[v].introduced]
         choices = map(self._open, (searched, declared, undefined))
         return next((found for found in choices if len(found) >= FEWEST_DECISIONS), [])
+
+    @cached_property
+    def bits(self) -> float:
+        """How many it takes to name the decisions' values."""
+        return sum(log2(decision.values) for decision in self.decisions)
 
     @cached_property
     def parts(self) -> dict[str, list[Decision]]:

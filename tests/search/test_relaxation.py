@@ -198,3 +198,16 @@ def test_a_tree_with_a_telling_bound_claims_more_in_a_long_search(telling_gap, g
     compilation.context.clock.charge(seconds=60)
     assert early < 0.1
     assert (strategy.claim() > 0.4) == grows
+
+
+def test_a_new_tree_claims_enough_to_end_if_it_is_small():
+    thresholds = Relaxation(telling_gap=1.0, tight_gap=0.0, tight_weight=0.0, doublings=0.0)
+    compilation = with_a_solution(
+        knapsacks(Random(0), 14)[0], settings=Settings(relaxation=thresholds)
+    )
+    strategy = BranchAndCut(compilation)
+    strategy.run(0.0)
+    while strategy.shared.lp.root.cutting:
+        assert strategy.claim() < 0.1
+        strategy.run(0.0)
+    assert strategy.claim() > 1

@@ -203,6 +203,10 @@ class Relaxation(Thresholds):
     pairs_weight: float = 3.0
     """And this much more for its first second or so, where the cost is on pairs. Clauses bound
     such a cost poorly, and its cuts often leave a small tree."""
+    tree_weight: float = 2.0
+    """Its weight when its tree is new. A small tree ends before its bound shows any pace."""
+    tree_trial: float = 0.3
+    """That has halved after this many seconds in the tree."""
     conflicts: int = 60
     """For the oracle to complete or refute a node, where the rows leave something out."""
     oracle_share: float = 0.5

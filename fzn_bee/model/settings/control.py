@@ -49,6 +49,12 @@ class Scheduling(Thresholds):
     """And those that have not started wait this many times as long."""
     longest_hope: float = 2.5
     """But at most these seconds longer: a part may be easy while the whole is not."""
+    few_bits: float = 120.0
+    """If it takes fewer to name the decisions' values, stalled heuristics lose weight."""
+    stalled: float = 0.5
+    """They are stalled while the last such share of the time has brought no gain."""
+    least_unexplored: float = 0.12
+    """The share of their weight that they keep, however few the decisions."""
     recent: float = 0.1
     """Solutions count as still improving if one came within this share of the time so far."""
     early_proof: float = 0.4

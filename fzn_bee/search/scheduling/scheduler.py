@@ -151,9 +151,11 @@ class Scheduler:
         context, settings = self._context, self._settings
         best_rate, recently = max(s.rate for s in strategies), settings.recent * elapsed
         improving = any(not s.proves and s.idle < recently and s.rate for s in strategies)
-        weights = []
+        weights, unexplored = [], self._unexplored()
         for strategy, claim in zip(strategies, self._claims(strategies), strict=True):
             weight = claim + strategy.bonus(best_rate)
+            if strategy.searches and not strategy.proves:
+                weight *= unexplored
             if strategy.name in context.role.favoured:
                 weight *= settings.speciality
             elif strategy.speculative:
@@ -162,6 +164,14 @@ class Scheduler:
                 weight *= max(settings.early_proof, self._hope)
             weights.append(weight)
         return weights
+
+    def _unexplored(self) -> float:
+        """From 0 to 1. Heuristics that stall on few decisions have likely found the optimum."""
+        context, settings = self._context, self._settings
+        if not context.incumbent.stalled(settings.stalled):
+            return 1.0
+        size = min(1.0, context.compilations[0].structure.bits / settings.few_bits)
+        return max(settings.least_unexplored, size**2)
 
     def _claims(self, strategies: list[Strategy]) -> list[float]:
         """Heuristics share one budget, so that adding one takes no time from the proofs.

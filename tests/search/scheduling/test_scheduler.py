@@ -111,7 +111,7 @@ class Proving(Steady):
 
 def improving(rank=0, portfolio=1):
     """A search that has a formula and a poor solution, and whose heuristics keep their budget."""
-    settings = Settings(scheduling=Scheduling(barren=1.0))
+    settings = Settings(scheduling=Scheduling(barren=1.0, least_unexplored=1.0))
     model = model_of([((0, 1000),)], [], objective=0)
     compilation = compiled(model, rank, portfolio, settings=settings)
     take_turns(compilation, Encoding)
@@ -161,10 +161,19 @@ def test_heuristics_yield_while_a_proof_seems_near(reach, gap, near):
 
 
 def test_heuristics_that_have_never_gained_have_a_smaller_budget():
-    compilation = compiled(model_of([((0, 1000),)], [], objective=0))
-    compilation.context.incumbent.offer([1000], "search")
+    compilation = compiled(model_of([((0, 1000),)] * 20, [], objective=0))
+    compilation.context.incumbent.offer([1000] * 20, "search")
     take_turns(compilation, Steady, Proving, turns=70)
     assert rounds(compilation, "descent") == pytest.approx(50, abs=2)
+
+
+@pytest.mark.parametrize(("stalled", "turns"), [(True, 64), (False, 50)])
+def test_heuristics_that_stall_on_few_decisions_yield_to_the_proof(stalled, turns):
+    compilation = compiled(model_of([((0, 1000),)] * 7, [], objective=0))
+    compilation.context.clock.charge(seconds=0 if stalled else 1)
+    compilation.context.incumbent.offer([1000] * 7, "search")
+    take_turns(compilation, Steady, Proving, turns=70)
+    assert rounds(compilation, "descent") == pytest.approx(turns, abs=4)
 
 
 def test_a_strategy_that_needs_no_formula_runs_before_it_is_made_but_not_for_ever():

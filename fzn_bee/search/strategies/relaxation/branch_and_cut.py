@@ -5,6 +5,7 @@ It pays where the relaxation is tight or the tree is small, and gets little time
 
 from typing import TYPE_CHECKING
 
+from fzn_bee.search.state.clock import STEP
 from fzn_bee.search.state.compilation import Compilation
 from fzn_bee.search.strategies.relaxation.base import LinearStrategy
 
@@ -58,6 +59,9 @@ class BranchAndCut(LinearStrategy):
             least += settings.telling_weight * min(1.0, self.clock.now / settings.telling_seconds)
             if lp.program.partitions:
                 least += settings.pairs_weight / (1 + self.spent**2)
+            if not lp.root.cutting:
+                trial = STEP * lp.tree.work / settings.tree_trial
+                least = max(least, settings.tree_weight / (1 + trial**2))
         return max(least, settings.tight_weight * self.hope)
 
     def _ending(self, lp: "LinearModel") -> bool:
