@@ -17,7 +17,7 @@ from fzn_bee.search.strategies.first.search import StrongSearch
 from fzn_bee.search.strategies.symmetry import Symmetry
 from tests.fuzzing.brute_force import UndecidedError
 from tests.fuzzing.cases import Case
-from tests.fuzzing.kinds.symmetry import judge, mirrored, with_names
+from tests.fuzzing.kinds.symmetry import judge, mirrored, with_caps, with_names
 from tests.fuzzing.printing import model_of
 from tests.lazy.models import Sheet
 from tests.search.harness import compiled, take_turns, with_a_solution
@@ -38,6 +38,20 @@ def test_mirror_images_of_each_constraint(name):
 @pytest.mark.parametrize("batch", range(4))
 def test_values_that_are_names(batch):
     assert sum(judge(with_names(f"{batch}/{seed}")) > 0 for seed in range(40)) > 10
+
+
+@pytest.mark.parametrize("batch", range(4))
+def test_names_of_which_the_greatest_is_the_cost(batch):
+    assert sum(judge(with_caps(f"{batch}/{seed}")) > 0 for seed in range(40)) > 5
+
+
+def test_the_fewest_colours_are_the_first_ones():
+    sheet = Sheet()
+    xs, most = [sheet.integer(1, 4) for _ in range(4)], sheet.integer(1, 4)
+    for pair in (0, 1), (1, 2), (2, 3):
+        sheet.post("int_ne", *pair)
+    sheet.post("array_int_maximum", most, tuple(xs))
+    assert judge(Case(sheet.model(objective=most), Options())) >= 4 * 3**3 - 5
 
 
 def test_like_colours_leave_one_colouring_of_each_partition():

@@ -29,7 +29,7 @@ class Breaker:
         model, domains = formula.blueprint.model, structure.domains
         self._formula, self._domains = formula, domains
         self.graph = graph = Graph(model, domains)
-        defined = {constraint.defines for constraint in model.constraints}
+        defined = {constraint.defines for constraint in model.constraints} - graph.capped
         self._compared = [
             v
             for v, domain in enumerate(domains)
@@ -38,6 +38,7 @@ class Breaker:
         # The first ones are fixed outright, so the most constrained go first.
         degrees = Counter(graph.edges[1::3])
         self._compared.sort(key=lambda v: (model.variables[v].introduced, -degrees[v]))
+        self._compared.sort(key=lambda v: v not in graph.capped)  # they decide for lower names
         decisions = sorted(decision.variable for decision in structure.decisions)
         families = {id(graph.names[v]): graph.names[v] for v in decisions if v in graph.names}
         names = [node for family in families.values() for node in family.values()]
@@ -46,7 +47,8 @@ class Breaker:
     def clauses(self, image: Nodes, when: int) -> list[Clause]:
         """For one generator. They bind only if the literal `when` is true."""
         found: list[Clause] = []
-        for own, other in islice(self._pairs(image.tolist()), LENGTH):
+        nodes = image.tolist()
+        for own, other in islice(self._pairs(nodes), LENGTH * self.graph.keeps_cost(nodes)):
             tied = self._formula.encoder.new()
             found += (-when, own, -other), (-when, own, tied), (-when, -other, tied)
             when = tied

@@ -1,12 +1,14 @@
 """A model as a coloured graph, each of whose automorphisms maps solutions to ones of equal cost.
 
 Integers that are only ever compared for equality hold *names*, such as those of bins or colours.
-Each name is a node, so that names can change places as well as variables.
+Each name is a node, so that names can change places as well as variables. Where the cost is the
+greatest name in use, it is left out, and `keeps_cost` says which automorphisms can be used.
 """
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
+from fzn_bee.compiler.symmetry.caps import caps
 from fzn_bee.model.records import Constraint, Domain, Model, values_of
 from fzn_bee.model.signatures import SIGNATURES
 
@@ -39,6 +41,8 @@ _ELEMENTS = {
 Call = tuple[str, str, tuple[Any, ...]]
 """A constraint's name without its suffix, its whole name, and its arguments."""
 
+Families = list[list[int]]
+
 
 class Graph:
     """A variable's node has the variable's number."""
@@ -51,14 +55,15 @@ class Graph:
         """Two nodes and a label for each."""
         self._numbers: dict[Hashable, int] = {}
         self._constants: dict[int, int] = {}
-        calls = [_plain(each) for each in model.constraints if not self._entailed(each)]
-        families = self._families(calls, model.objective)
+        calls, families, capped = self._without_caps(model) or (*self._read(model, ()), set())
+        self.capped = capped
+        """The variables of which the greatest name makes the cost."""
         named = {variable for family in families for variable in family}
         for variable, domain in enumerate(domains):
             if self._fixed(variable) or variable == model.objective:
                 self._node(("alone", variable))
             elif variable in named:
-                self._node("named")
+                self._node(("named", variable in capped))
             else:  # a wide domain may be given without some of the holes that it was declared with
                 declared = model.variables[variable].domain
                 self._node((domain, declared if len(declared) > 1 else ()))
@@ -72,6 +77,30 @@ class Graph:
         for call in calls:
             self._add(*call)
 
+    def keeps_cost(self, image: Sequence[int]) -> bool:
+        """Whether the cost is no higher after a swap that moves capped names towards the front.
+
+        It moves none of those, or it exchanges two and leaves their holders in place.
+        """
+        families = {id(self.names[v]): self.names[v] for v in self.capped}.values()
+        moved = sum(image[node] != node for names in families for node in names.values())
+        return not moved or (moved == 2 and all(image[v] == v for v in self.capped))
+
+    def _read(self, model: Model, omitted: Iterable[Constraint]) -> tuple[list[Call], Families]:
+        skipped = set(map(id, omitted))
+        kept = (c for c in model.constraints if id(c) not in skipped and not self._entailed(c))
+        calls = list(map(_plain, kept))
+        return calls, self._families(calls, model.objective)
+
+    def _without_caps(self, model: Model) -> tuple[list[Call], Families, set[int]] | None:
+        """None unless what is capped is whole families of names."""
+        omitted, variables = caps(model, self._domains)
+        if not (capped := {v for v in variables if not self._fixed(v)}):
+            return None
+        calls, families = self._read(model, omitted)
+        whole = {v for family in families if capped.issuperset(family) for v in family}
+        return (calls, families, capped) if whole == capped else None
+
     def _fixed(self, variable: int) -> bool:
         return self._domains[variable][0][0] == self._domains[variable][-1][1]
 
@@ -84,7 +113,7 @@ class Graph:
         most: int = sum(c * ends[c > 0] for c, ends in zip(coefficients, ranges, strict=True))
         return bool(most <= bound)
 
-    def _families(self, calls: list[Call], objective: int | None) -> list[list[int]]:
+    def _families(self, calls: list[Call], objective: int | None) -> Families:
         """The variables that hold names, with those that are compared to one another together."""
         families: dict[int, list[int]] = {}
         numeric = {objective}

@@ -48,7 +48,7 @@ class Compilation:
         self.near_miss: Sequence[int] | None = None
         """Values that satisfy the formula, but cost more than the ceiling: see `offer`."""
         self.canonical: list[int] = []
-        """What the prover may assume to skip mirror images. Some solution of each cost is left."""
+        """What the prover may assume to skip mirror images. Some best solution is left."""
         self.fixed: set[int] = set()
         """Literals that were given to `learn` alone, and that other workers have yet to hear of."""
 

@@ -1,5 +1,6 @@
 """Models that are symmetric, or nearly so: no false symmetry is found, and each orbit survives."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from random import Random
 from unittest.mock import Mock
@@ -81,6 +82,28 @@ def with_names(seed: int | str) -> Case:
     return Case(model, Options(encoding=rng.choice(("eager", "lazy"))))
 
 
+def with_caps(seed: int | str) -> Case:
+    """The same, where the objective is or bounds the greatest of most or all of the integers."""
+    rng, (model, options, _) = Random(seed), with_names(seed)
+    count, xs = len(model.variables), rng.sample(range(4), rng.choice((3, 4, 4, 4, 4)))
+    domain = rng.choice((*[((0, 4),)] * 6, ((2, 4),), ((1, 1), (3, 4))))
+    chained = [Constraint("bee_all_different_except", (tuple(range(4)), ((0, 4),)))]
+    caps = rng.choice(
+        (
+            [Constraint("array_int_maximum", (count, tuple(xs)))],
+            [Constraint("int_le", (x, count)) for x in xs],
+            [Constraint("int_lin_le", ((-1, 1), (count, x), int(rng.random() < 0.1))) for x in xs],
+        )
+    )
+    model = model._replace(
+        variables=(*model.variables, model.variables[0]._replace(name="most", domain=domain)),
+        constraints=(*model.constraints, *chained, *caps),
+        objective=count,
+        maximize=rng.random() < 0.1,
+    )
+    return Case(model, options)
+
+
 def _mapping(graph: Graph, image: Sequence[int]) -> Callable[[Values], Values]:
     def mapped(solution: Values) -> Values:
         found = list(solution)
@@ -97,11 +120,24 @@ def _mapping(graph: Graph, image: Sequence[int]) -> Callable[[Values], Values]:
 def _check_graph(model: Model, solutions: set[Values]) -> None:
     """On the declared domains, and with every node worth moving."""
     graph = Graph(model, [variable.domain for variable in model.variables])
+    if graph.capped:
+        return
     for image in Automorphisms(graph.colours, graph.edges, range(len(graph.colours))).generators():
         if image is not None:
             mapped = _mapping(graph, image.tolist())
             assert set(map(mapped, solutions)) == solutions, "false symmetry"
             assert all(model.cost(mapped(each)) == model.cost(each) for each in solutions)
+
+
+def _judge_by_cost(model: Model, solutions: set[Values], kept: set[Values]) -> int:
+    """Each way to group the four integers keeps a solution of its least cost, in some order."""
+
+    def least(some: set[Values]) -> dict[Values, int]:
+        ranked = sorted(some, key=model.cost, reverse=True)
+        return {tuple(sorted(Counter(each[:4]).values())): model.cost(each) for each in ranked}
+
+    assert least(kept) == least(solutions)
+    return len(solutions - kept)
 
 
 def judge(case: Case) -> int:
@@ -123,6 +159,8 @@ def judge(case: Case) -> int:
         held = [literal for pair in enumerate(solution) for literal in formula.fixing(*pair)]
         return prover.ask([*assumed, *held], 10_000).found
 
+    if breaker.graph.capped:
+        return _judge_by_cost(model, solutions, {s for s in solutions if allowed(s, when)})
     removed = 0
     while mappings and solutions:
         orbit = [solutions.pop()]
@@ -139,7 +177,7 @@ def judge(case: Case) -> int:
 
 
 def either(seed: int | str) -> Case:
-    return Random(seed).choice((mirrored, with_names))(seed)
+    return Random(seed).choice((mirrored, with_names, with_caps))(seed)
 
 
 KIND = Kind(either, judge, 1, simpler_cases, printed)
