@@ -1,5 +1,6 @@
 """Cuts on pairs keep every solution, and close the gap that the pairs' own rows leave."""
 
+import operator
 from itertools import combinations, product
 from random import Random
 
@@ -12,6 +13,7 @@ from fzn_bee.lp.cuts.partitions import partition_cuts
 from fzn_bee.lp.root import Root
 from fzn_bee.lp.rows import LARGEST
 from fzn_bee.model.options import Options
+from fzn_bee.model.records import Constraint
 from fzn_bee.search.strategies.relaxation.branch_and_cut import BranchAndCut
 from tests.lazy.models import Sheet
 from tests.search.harness import compiled, take_turns
@@ -92,3 +94,75 @@ def test_the_root_sees_that_seven_in_three_classes_make_five_pairs():
     while root.cutting:
         root.step(LARGEST)
     assert root.bound * relaxation.unit + relaxation.constant == 5
+
+
+def with_capacities(model, solutions, count, limits):
+    """Each limit has a value, the members' weights, a relation and a bound."""
+    variables, constraints = list(model.variables), list(model.constraints)
+    like = model.variables[0]._replace
+    for value, weights, relation, bound in limits:
+        constant, *bits = range(len(variables), len(variables) + 1 + count)
+        variables += [like(domain=((value, value),)), *[like(domain=((0, 1),))] * count]
+        constraints += [Constraint("int_eq_reif", (x, constant, b)) for x, b in enumerate(bits)]
+        constraints.append(Constraint(f"int_lin_{relation}", (tuple(weights), tuple(bits), bound)))
+        extended = [[*each, value, *[int(v == value) for v in each[:count]]] for each in solutions]
+        solutions = [
+            each
+            for each in extended
+            if getattr(operator, relation)(np.dot(weights, each[-count:]), bound)
+        ]
+    return model._replace(variables=tuple(variables), constraints=tuple(constraints)), solutions
+
+
+def add_new_pairs(known, together):
+    """Two members are together if they are both with a third, which may be a value."""
+    true = {1} | {tag if value else -tag for tag, value in known.items()}
+    joined = {pair for pair, literal in together.items() if literal in true}
+    for (i, j), literal in together.items():
+        if abs(literal) not in known and abs(literal) != 1:
+            shared = any((i, k) in joined and (j, k) in joined for _, k in together)
+            known[abs(literal)] = int(shared == (literal > 0))
+
+
+@pytest.mark.parametrize("form", ["equal", "different", "times"])
+def test_rows_from_capacities_keep_every_solution(form, monkeypatch):
+    rng, added = Random(0), 0
+    for _ in range(40):
+        count, values = (8, [1]) if form == "times" else (6, range(3))
+        weights = rng.choices((1, 1, 2, 3), k=count)
+        limits = [
+            (
+                value,
+                [rng.choice((*[weight] * 12, 0, -1, 4)) for weight in weights],
+                rng.choice(("le", "le", "le", "eq")),
+                rng.randint(3, 6),
+            )
+            for value in values
+        ]
+        chosen = [pair for pair in combinations(range(count), 2) if rng.random() < 0.8]
+        prices = {pair: rng.choice((-5, -2, 1, 3)) for pair in chosen}
+        domains = [(0, 1 if form == "times" else rng.choice((1, 2, 2, 2))) for _ in range(count)]
+        model, solutions = with_capacities(*priced_pairs(form, domains, prices), count, limits)
+        if not solutions:
+            continue
+        relaxation = linearise(prepare(model, Options()))
+        for solution in solutions:
+            known = relaxation.point(solution)
+            for _, together in relaxation.rows.partitions if form != "times" else ():
+                add_new_pairs(known, together)
+            point = np.array([known.get(tag, np.nan) for tag in relaxation.box])
+            assert not (relaxation.program.matrix.slacks(point) < 0).any()
+        with monkeypatch.context() as patch:
+            patch.setattr("fzn_bee.compiler.linear.partitions.limit_pairs", lambda *_: None)
+            added += len(linearise(prepare(model, Options())).rows.rows) < len(relaxation.rows.rows)
+    assert added > 8
+
+
+def test_the_root_sees_that_tables_of_two_seat_three_pairs_of_six():
+    pairs = priced_pairs("equal", [(1, 3)] * 6, dict.fromkeys(combinations(range(6), 2), -1))
+    model, _ = with_capacities(*pairs, 6, [(table, [1] * 6, "le", 2) for table in (1, 2, 3)])
+    relaxation = linearise(prepare(model, Options()))
+    root = Root(relaxation.program, Random(0), rounds=0)
+    while root.cutting:
+        root.step(LARGEST)
+    assert root.bound * relaxation.unit + relaxation.constant == -3

@@ -10,6 +10,7 @@ from itertools import combinations
 from typing import TypeVar
 
 from fzn_bee.compiler.blueprint import Blueprint
+from fzn_bee.compiler.linear.capacities import limit_pairs
 from fzn_bee.constraints import equality
 from fzn_bee.constraints.booleans import Or
 from fzn_bee.constraints.element import Element
@@ -29,7 +30,7 @@ Graph = dict[T, dict[T, tuple[int, int]]]
 
 
 def partitions(blueprint: Blueprint, rows: Rows, cost: Collection[int]) -> list[Partition]:
-    """Those in which the cost has at least as many pairs as there are members."""
+    """Those in which the cost has at least as many pairs as there are members. Adds their rows."""
     assert blueprint.problem is not None
     relaxed = {template for template, tag in blueprint.definitions if tag}
     products: Graph[int] = defaultdict(dict)
@@ -47,6 +48,7 @@ def partitions(blueprint: Blueprint, rows: Rows, cost: Collection[int]) -> list[
     found = []
     for literals, pairs in _components(products, cost):
         found.append(Partition(1, pairs | {(i, i): lit for i, lit in enumerate(literals)}))
+        limit_pairs(rows, found[-1], [list(literals)])
     for shifts, pairs in _components(equalities, cost):
         found.append(_by_value([x.view(1, shift) for x, shift in shifts.items()], pairs, rows))
     return found
@@ -103,4 +105,6 @@ def _by_value(integers: list[Int], pairs: dict[tuple[int, int], int], rows: Rows
     together |= dict.fromkeys(combinations(named, 2), FALSE)
     for j, value in zip(named, values, strict=False):
         together |= {(i, j): rows.eq(x, value) for i, x in enumerate(integers)}
-    return Partition(len(values), together)
+    partition = Partition(len(values), together)
+    limit_pairs(rows, partition, [[together[i, j] for i in range(len(integers))] for j in named])
+    return partition
