@@ -28,11 +28,13 @@ class _Capacity(NamedTuple):
 
 def limit_pairs(rows: Rows, partition: Partition, classes: Sequence[Class]) -> None:
     """Add a row for each member, from each class's tightest capacity. It may add pairs."""
+    if not classes:
+        return
     tightest: dict[int, _Capacity] = {}
     for place, capacity in _capacities(rows, classes):
         if place not in tightest or _overload(capacity) > _overload(tightest[place]):
             tightest[place] = capacity
-    if not classes or len(tightest) < len(classes):
+    if len(tightest) < len(classes):
         return
     members, limit = range(len(classes[0])), max(each.limit for each in tightest.values())
     weights = [

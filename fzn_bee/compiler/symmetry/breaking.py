@@ -48,7 +48,9 @@ class Breaker:
         """For one generator. They bind only if the literal `when` is true."""
         found: list[Clause] = []
         nodes = image.tolist()
-        for own, other in islice(self._pairs(nodes), LENGTH * self.graph.keeps_cost(nodes)):
+        if not self.graph.keeps_cost(nodes):
+            return found
+        for own, other in islice(self._pairs(nodes), LENGTH):
             tied = self._formula.encoder.new()
             found += (-when, own, -other), (-when, own, tied), (-when, -other, tied)
             when = tied

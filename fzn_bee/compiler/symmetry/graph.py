@@ -95,8 +95,9 @@ class Graph:
     def _without_caps(self, model: Model) -> tuple[list[Call], Families, set[int]] | None:
         """None unless what is capped is whole families of names."""
         omitted, variables = caps(model, self._domains)
-        if not (capped := {v for v in variables if not self._fixed(v)}):
-            return None
+        capped = {v for v in variables if not self._fixed(v)}
+        if not capped or not all(self._few_values([v]) for v in capped):
+            return None  # a makespan over long times, for one, need not be read twice
         calls, families = self._read(model, omitted)
         whole = {v for family in families if capped.issuperset(family) for v in family}
         return (calls, families, capped) if whole == capped else None
