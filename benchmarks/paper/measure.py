@@ -37,11 +37,11 @@ def clock() -> float:
 
 
 def solve(instance: Instance, limit: float | None, **options: Any) -> Run:
-    """Solve as a user would."""
+    """Solve as a user would. The size is the eager formula's, which a search may not make."""
     started = clock()
     result = instance.model.solve(time_limit=limit, **options)
     seconds = clock() - started
-    size = result.statistics.get("satClauses"), result.statistics.get("satVariables")
+    size = size_only(instance, **options)[:2]
     if result.status is Status.UNKNOWN:
         return Run(*size, None)
     answer = result[instance.variables] if result else None
@@ -49,9 +49,9 @@ def solve(instance: Instance, limit: float | None, **options: Any) -> Run:
     return Run(*size, seconds, answer)
 
 
-def size_only(instance: Instance) -> Run:
+def size_only(instance: Instance, **options: Any) -> Run:
     """Compile, and do not solve."""
-    statistics = instance.model.compile().statistics
+    statistics = instance.model.compile(**options).statistics
     return Run(statistics["satClauses"], statistics["satVariables"], None)
 
 
