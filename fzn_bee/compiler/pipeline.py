@@ -4,7 +4,7 @@ from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.compiler.mixing import Form, choose
 from fzn_bee.compiler.objective import oversize, unfold
-from fzn_bee.compiler.passes import implications, implied, polarity, recovery, sharing
+from fzn_bee.compiler.passes import implications, implied, loads, polarity, recovery, sharing
 from fzn_bee.compiler.passes.unbounded import Assumed, assume_ranges, is_unbounded
 from fzn_bee.constraints import builtins
 from fzn_bee.constraints.problem import Problem
@@ -57,9 +57,11 @@ def _simplify(model: Model, options: Options, limits: Restrictions, assumed: Ass
     sharing.merge_duplicates(p)
     recovery.recover_cliques(p)
     implied.post_remainders(p)
+    projections = loads.projections(p)
     _decompose(p)
     implications.follow_implications(p)
     recovery.recover_alternatives(p)
+    loads.post_loads(p, model, projections)
     if options.simplify in ("sat", "bdd"):
         from fzn_bee.compiler.passes.complete import complete
 

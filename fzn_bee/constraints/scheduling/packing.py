@@ -53,8 +53,7 @@ class Apart(Template):
         for lengths, gaps in () if self.alive else self._pairs():
             flat = [p.eq(length, 0) for length in lengths]
             p.post(Or(flat + [at_most(p, end, start) for end, start in gaps]))
-        if len(self.boxes) > 3 and len(self.boxes[0]) == 2:
-            self._project(p)
+        self._project(p)
 
     def estimate(self, options: Options) -> int:
         limit, count = options.tuning.order_values, len(self.boxes)
@@ -78,20 +77,26 @@ class Apart(Template):
         starts, ends = ([[view(side[i]) for side in box] for box in self.boxes] for i in (0, 2))
         theory.post(Boxes(starts, ends, list(map(theory.condition, solid))))
 
-    def _project(self, p: Problem) -> None:
+    def projections(self, p: Problem) -> list[Cumulative]:
+        """For more than a few rectangles, the resource that each axis is to those along the other."""
         boxes = self.boxes
-        if any(side[1].lo < 0 for box in boxes for side in box):
-            return
-        room = [
-            max(s[2].hi for s in axis) - min(s[0].lo for s in axis)
-            for axis in zip(*boxes, strict=True)
-        ]
-        area = sum(prod(side[1].lo for side in box) for box in boxes)
-        p.require(area <= prod(room))
-        if area >= CROWDED * prod(room):
-            for along, across in ((0, 1), (1, 0)):
-                tasks = [Task(b[along][0], b[along][1], b[across][1], b[along][2]) for b in boxes]
-                p.post(Cumulative(tasks, p.constant(room[across])))
+        if len(boxes) < 4 or len(boxes[0]) != 2 or any(s[1].lo < 0 for box in boxes for s in box):
+            return []
+        found = []
+        for along, across in ((0, 1), (1, 0)):
+            room = max(b[across][2].hi for b in boxes) - min(b[across][0].lo for b in boxes)
+            tasks = [Task(b[along][0], b[along][1], b[across][1], b[along][2]) for b in boxes]
+            found.append(Cumulative(tasks, p.constant(room)))
+            found[-1].source = self.source
+        return found
+
+    def _project(self, p: Problem) -> None:
+        if resources := self.projections(p):
+            room = prod(resource.capacity.hi for resource in resources)
+            area = sum(prod(side[1].lo for side in box) for box in self.boxes)
+            p.require(area <= room)
+            for resource in resources if area >= CROWDED * room else ():
+                p.post(resource)
 
 
 def _sides(p: Problem, starts: list[Int], lengths: list[Int]) -> list[Side]:

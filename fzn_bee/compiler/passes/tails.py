@@ -1,0 +1,107 @@
+"""How long before a makespan a task must end: longest paths through the precedences."""
+
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+from fzn_bee.compiler.passes.cases import LONGEST_SUM, Case
+from fzn_bee.constraints.extrema import Maximum
+from fzn_bee.constraints.linear import Equal, Linear
+from fzn_bee.constraints.problem import Problem
+from fzn_bee.constraints.scheduling.resources import Task
+from fzn_bee.core.integers import Int
+from fzn_bee.core.literals import TRUE
+from fzn_bee.encoding.sums import Terms, extent, negated, normal_form
+
+
+class Precedence(NamedTuple):
+    """`first + terms + gap <= second`, for two roots."""
+
+    first: Int
+    terms: Terms
+    gap: int
+    second: Int
+
+
+class Precedences:
+    """Those that always hold, by the root at either end."""
+
+    def __init__(self, p: Problem) -> None:
+        self.leaving: dict[Int, list[Precedence]] = {}
+        self.entering: dict[Int, list[Precedence]] = {}
+        found: list[Precedence] = []
+        for template in p.living():
+            if isinstance(template, Linear) and template.when == TRUE:
+                found += _stated_by(p, template)
+            elif isinstance(template, Maximum):
+                for x in template.xs:
+                    terms, constant = normal_form([(1, x), (-1, template.result)])
+                    found += _within(terms, -constant)
+        for precedence in found:
+            self.leaving.setdefault(precedence.first, []).append(precedence)
+            self.entering.setdefault(precedence.second, []).append(precedence)
+
+
+def _stated_by(p: Problem, linear: Linear) -> list[Precedence]:
+    if len(linear.terms) > LONGEST_SUM:
+        return []
+    linear.normalise(p)
+    found = _within(linear.terms, linear.bound)
+    if isinstance(linear, Equal):
+        found += _within(negated(linear.terms), -linear.bound)
+    return found
+
+
+def _within(terms: Terms, bound: int) -> list[Precedence]:
+    """`terms <= bound`, as a precedence from each wide term to the one term that is subtracted."""
+    wide = [term for term in terms if term[1].width > 2]
+    subtracted = [term for term in wide if term[0] < 0]
+    if not subtracted:
+        return []
+    sign, second = max(subtracted, key=lambda term: term[1].width)
+    return [
+        Precedence(first, [t for t in terms if t[1] not in (first, second)], -bound, second)
+        for coefficient, first in wide
+        if coefficient == -sign == 1
+    ]
+
+
+class Tails:
+    """The distances to one root."""
+
+    def __init__(self, p: Problem, precedences: Precedences, makespan: Int) -> None:
+        """Dijkstra's method. The upper bounds are potentials that leave no arc negative."""
+        self._p, self._leaving, self.makespan = p, precedences.leaving, makespan
+        self._distances: dict[Int, int] = {}
+        roots, heap = [makespan], [(0, 0, 0)]
+        while heap:
+            _, place, distance = heappop(heap)
+            if roots[place] not in self._distances:
+                self._distances[roots[place]] = distance
+                for first, terms, gap, _ in precedences.entering.get(roots[place], ()):
+                    further = distance + gap + extent(terms)[0]
+                    heappush(heap, (-first.hi - further, len(roots), further))
+                    roots.append(first)
+
+    def of(self, task: Task, case: Case) -> int | None:
+        """The least time from a task's end to the makespan, if a path leads there."""
+        start, duration, _, end = task
+        found = []
+        if end.scale == 1 and end.root in self._distances:
+            found.append(self._distances[end.root] - end.offset)
+        if start.scale == 1 and not (duration.fixed and task.demand.fixed):
+            found += self._beyond(start.root, [(-1, duration)], -start.offset, case)
+            for linear in case.required:
+                for first, terms, gap, second in _stated_by(self._p, linear):
+                    if first is start.root:
+                        lead = [*terms, (-1, duration)]
+                        found += self._beyond(second, lead, gap - start.offset, case)
+        return max(found, default=None)
+
+    def _beyond(self, root: Int, lead: Terms, offset: int, case: Case) -> list[int]:
+        """Lower bounds on `makespan - root + lead + offset`, by each first step."""
+        found = []
+        for _, terms, gap, second in [(root, [], 0, root), *self._leaving.get(root, ())]:
+            if second in self._distances:
+                rest, constant = normal_form([*terms, *lead])
+                found.append(self._distances[second] + gap + case.least(rest) + constant + offset)
+        return found
