@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fzn_bee.core.literals import FALSE, TRUE
-from fzn_bee.lp.rows import Partition, Row
+from fzn_bee.lp.rows import Partition, Routes, Row
 
 Integers = NDArray[np.int64]
 Floats = NDArray[np.floating[Any]]
@@ -162,6 +162,25 @@ class Circuit(NamedTuple):
         kept = (sign != 0) | (offset != 0)
         return Circuit(self.nodes, *[a[kept] for a in (self.tail, self.head, column, sign, offset)])
 
+    def flows(self, values: Floats) -> Floats:
+        """Each arc's, at a point."""
+        return self.offset + self.sign * values[self.column]
+
+    def at_most(self, weights: Integers, bound: int) -> Row:
+        """The row that bounds a weighted sum of the arcs."""
+        row = totals(self.column, weights * self.sign, int(self.column.max(initial=0)) + 1)
+        used = np.flatnonzero(row)
+        terms = dict(zip(used.tolist(), row[used].tolist(), strict=True))
+        return Row(terms, bound - int(weights @ self.offset))
+
+
+class Network(NamedTuple):
+    """`Routes` with their arcs in arrays, as a circuit has them, and the arcs' gaps by their ends."""
+
+    routes: Routes
+    arcs: Circuit
+    gaps: dict[tuple[int, int], int]
+
 
 class Pairs(NamedTuple):
     """A `Partition` in square arrays. A known pair is `offset + sign * its column` together."""
@@ -182,6 +201,7 @@ class IntegerProgram(NamedTuple):
     constant: int
     box: Box
     circuits: Sequence[Circuit]
+    networks: Sequence[Network]
     partitions: Sequence[Pairs]
     origin: Integers
     """Each column's number in the whole program, of which this may be a part."""
@@ -198,6 +218,7 @@ class IntegerProgram(NamedTuple):
             self.constant + int(self.cost[~free] @ lower[~free]),
             (lower[free], upper[free]),
             [circuit.within(box) for circuit in self.circuits if free.any()],
+            [each._replace(arcs=each.arcs.within(box)) for each in self.networks if free.any()],
             self.partitions,
             self.origin[free],
             self.lifted(lower),
@@ -216,6 +237,7 @@ def program_of(
     box: Mapping[int, tuple[int, int]],
     circuits: Sequence[list[dict[int, int]]] = (),
     partitions: Sequence[Partition] = (),
+    routes: Sequence[Routes] = (),
 ) -> IntegerProgram:
     """A whole program, with a column for each key of the box. `circuits` are as in `Rows`."""
     columns = {tag: j for j, tag in enumerate(box)}
@@ -230,6 +252,11 @@ def program_of(
     for nodes in circuits if box else ():
         arcs = [(i, j, *affine(lit)) for i, node in enumerate(nodes) for j, lit in node.items()]
         tours.append(Circuit(len(nodes), *np.array(arcs, np.int64).reshape(-1, 5).T))
+    networks = []
+    for each in routes if box else ():
+        arcs = [(i, j, *affine(literal)) for i, j, literal, _ in each.arcs]
+        arrays = Circuit(len(each.windows), *np.array(arcs, np.int64).reshape(-1, 5).T)
+        networks.append(Network(each, arrays, {(i, j): gap for i, j, _, gap in each.arcs}))
     squares = []
     for classes, together in partitions:
         count = 1 + max(map(max, together))
@@ -239,4 +266,6 @@ def program_of(
         squares.append(Pairs(classes, square[0] > 0, *square[1:]))
     weights = np.array([cost.get(tag, 0) for tag in box], np.int64)
     matrix, origin = Matrix.of(rows, columns), np.arange(len(box))
-    return IntegerProgram(matrix, weights, 0, (lower, upper), tours, squares, origin, lower)
+    return IntegerProgram(
+        matrix, weights, 0, (lower, upper), tours, networks, squares, origin, lower
+    )

@@ -59,7 +59,9 @@ class Plunge:
         noise = np.random.default_rng(0).uniform(0.5, 1, count) / np.maximum(1, upper - lower)
         noise[basis.values > lower] *= -1  # so that the basis stays optimal
         noise[basis.columns] = 0
-        capacity = min(count, BASIS, basis.rows.height + count * len(program.circuits))
+        capacity = min(
+            count, BASIS, basis.rows.height + count * bool(program.circuits or program.networks)
+        )
         self._dual = Dual(
             _reals(program.cost + PERTURBATION * noise),
             as_words(lower.copy()),

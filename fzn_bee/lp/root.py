@@ -13,8 +13,8 @@ from fzn_bee.lp.cuts.partitions import partition_cuts
 from fzn_bee.lp.cuts.paths import path_cuts
 from fzn_bee.lp.cuts.probing import implied_bounds
 from fzn_bee.lp.cuts.rounding import Rounding
+from fzn_bee.lp.cuts.routes import route_cuts
 from fzn_bee.lp.cuts.selection import selected
-from fzn_bee.lp.cuts.subtours import subtour_cuts
 from fzn_bee.lp.matrix import INTEGRAL, Box, Floats, IntegerProgram, Matrix, common
 from fzn_bee.lp.propagation import Propagator
 from fzn_bee.lp.rows import LARGEST
@@ -132,10 +132,10 @@ class Root:
                 simplex.values,
                 np.abs(certificate.reduced) / certificate.scale,
             )
-            self.cutting = simplex.load_broken() or self._cut_subtours() or self._cut(target)
+            self.cutting = simplex.load_broken() or self._cut_routes() or self._cut(target)
 
-    def _cut_subtours(self) -> bool:
-        cuts, work = subtour_cuts(self.program.circuits, self.values)
+    def _cut_routes(self) -> bool:
+        cuts, work = route_cuts(self.program, self.values)
         self._simplex.pool(cuts)
         self._work += work
         return cuts.height > 0 and self._simplex.load_broken()

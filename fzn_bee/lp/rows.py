@@ -42,6 +42,19 @@ class Partition(NamedTuple):
     """For some pairs, the literal that they share a class. A member shares its own if present."""
 
 
+class Routes(NamedTuple):
+    """Arcs that form paths. Along each, a quantity rises and stays within the nodes' windows."""
+
+    arcs: list[tuple[int, int, int, int]]
+    """A tail, a head, a literal, and the least rise."""
+    windows: list[tuple[int, int]]
+    timed: bool
+    """Whether the windows rule out some arcs."""
+    loads: list[int]
+    capacity: int
+    """The loads of a path's nodes add up to no more. If it is 0, so are they."""
+
+
 class Rows:
     """Collects the rows. It changes nothing in the store: any literal that it lacks is its own."""
 
@@ -56,6 +69,7 @@ class Rows:
         """Pairs of literals that are not both true. They are not yet rows."""
         self.circuits: list[list[dict[int, int]]] = []
         """For each circuit and each node in it, the literal of each successor."""
+        self.routes: list[Routes] = []
         self.partitions: list[Partition] = []
         self.linked: dict[Int, Literals] = {}
         """After `link`, the literals of each root that the rows tie to it or to one another."""
@@ -182,6 +196,7 @@ class Rows:
     def box(self, wanted: Iterable[int]) -> dict[int, tuple[int, int]]:
         """The bounds of each column that `wanted` or anything collected mentions."""
         arcs = [abs(lit) for nodes in self.circuits for node in nodes for lit in node.values()]
+        arcs += [abs(arc[2]) for each in self.routes for arc in each.arcs]
         pairs = [abs(lit) for each in self.partitions for lit in each.together.values()]
         tags = set(wanted).union(arcs, pairs, *[row.terms for row in self.rows]) - {TRUE}
         roots = self.roots

@@ -12,7 +12,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from fzn_bee.lp.cuts.subtours import subtour_cuts
+from fzn_bee.lp.cuts.routes import route_cuts
 from fzn_bee.lp.matrix import INTEGRAL, Box, Floats, IntegerProgram, Integers, common
 from fzn_bee.lp.plunge import BASIS, Node, Plunge
 from fzn_bee.lp.root import Root
@@ -171,12 +171,12 @@ class Tree:
         plunge.push(node)
         self.stuck, passed = False, 0
         while plunge.depth and not plunge.full and plunge.nodes < nodes and plunge.work < work:
-            watched = program.circuits or host.wants_nodes
+            watched = program.circuits or program.networks or host.wants_nodes
             values = plunge.search(host.target, STEP, passed if watched else nodes - plunge.nodes)
             passed = 0
             if values is None or plunge.nodes >= nodes:
                 continue
-            cuts, cost = subtour_cuts(program.circuits, values)
+            cuts, cost = route_cuts(program, values)
             self._work += 100 + cost
             if cuts.height:
                 plunge.add(cuts)

@@ -14,6 +14,7 @@ from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.decoding import Decoder
 from fzn_bee.compiler.linear import completion, equations
 from fzn_bee.compiler.linear.partitions import partitions
+from fzn_bee.compiler.linear.routes import routes
 from fzn_bee.compiler.passes.choices import Choices, replaced
 from fzn_bee.compiler.passes.recovery import cliques
 from fzn_bee.constraints.booleans import AtMostOne
@@ -58,7 +59,9 @@ class Relaxation:
         from fzn_bee.lp.matrix import program_of
 
         rows = self.rows
-        return program_of(rows.rows, self.cost, self.box, rows.circuits, rows.partitions)
+        return program_of(
+            rows.rows, self.cost, self.box, rows.circuits, rows.partitions, rows.routes
+        )
 
     @cached_property
     def _decoder(self) -> Decoder:
@@ -142,6 +145,7 @@ def linearise(blueprint: Blueprint, lattices: bool = False) -> Relaxation | None
             return None
     _exclude(rows, [t.lits for t in p.templates if type(t) is AtMostOne and len(t.lits) < 100])
     rows.partitions = partitions(blueprint, rows, cost)
+    rows.routes = routes(p, rows, len(cost))
     rows.link(cost, choices.sums)
     constant += goal.constant if goal else 0
     return Relaxation(blueprint, rows, (cost, constant), choices.substitute(cost), ranks)

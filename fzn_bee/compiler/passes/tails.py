@@ -31,7 +31,7 @@ class Precedences:
         found: list[Precedence] = []
         for template in p.living():
             if isinstance(template, Linear) and template.when == TRUE:
-                found += _stated_by(p, template)
+                found += stated_by(p, template)
             elif isinstance(template, Maximum):
                 for x in template.xs:
                     terms, constant = normal_form([(1, x), (-1, template.result)])
@@ -41,7 +41,8 @@ class Precedences:
             self.entering.setdefault(precedence.second, []).append(precedence)
 
 
-def _stated_by(p: Problem, linear: Linear) -> list[Precedence]:
+def stated_by(p: Problem, linear: Linear) -> list[Precedence]:
+    """Those that hold whenever a sum's relation does."""
     if len(linear.terms) > LONGEST_SUM:
         return []
     linear.normalise(p)
@@ -91,7 +92,7 @@ class Tails:
         if start.scale == 1 and not (duration.fixed and task.demand.fixed):
             found += self._beyond(start.root, [(-1, duration)], -start.offset, case)
             for linear in case.required:
-                for first, terms, gap, second in _stated_by(self._p, linear):
+                for first, terms, gap, second in stated_by(self._p, linear):
                     if first is start.root:
                         lead = [*terms, (-1, duration)]
                         found += self._beyond(second, lead, gap - start.offset, case)

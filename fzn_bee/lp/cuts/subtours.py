@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fzn_bee.lp.matrix import INTEGRAL, Circuit, Floats, Mask, Matrix, totals
+from fzn_bee.lp.matrix import INTEGRAL, Circuit, Floats, Mask
 from fzn_bee.lp.rows import Row
 
 DEPTH = 0.01
@@ -19,15 +19,15 @@ Edges = dict[tuple[int, int], float]
 """The flow between two nodes, both ways together."""
 
 
-def subtour_cuts(circuits: Sequence[Circuit], values: Floats) -> tuple[Matrix, int]:
+def subtour_cuts(circuits: Sequence[Circuit], values: Floats) -> tuple[list[Row], int]:
     """Cuts that these values break, and about how many microseconds they took to find."""
     cuts = [cut for circuit in circuits for cut in _broken(circuit, values)]
     work = sum(20 * c.nodes + (1 + len(cuts)) * len(c.tail) // 50 for c in circuits)
-    return Matrix.of(cuts), work
+    return cuts, work
 
 
 def _broken(circuit: Circuit, values: Floats) -> list[Row]:
-    flow = circuit.offset + circuit.sign * values[circuit.column]
+    flow = circuit.flows(values)
     used = flow > INTEGRAL
     tail, head, flow = circuit.tail[used], circuit.head[used], flow[used]
     loops = np.bincount(tail, flow * (tail == head), circuit.nodes)
@@ -43,21 +43,18 @@ def _broken(circuit: Circuit, values: Floats) -> list[Row]:
             # The node on each side that is most surely visited.
             ends = [int(np.argmin(loops - 2 * inside)), int(np.argmin(loops + 2 * inside))]
             if flow @ (inside[tail] & ~inside[head]) < 1 - DEPTH - loops[ends].sum():
-                cuts.append(_cut(circuit, inside, ends, len(values)))
+                cuts.append(_cut(circuit, inside, ends))
         if cuts:
             break
     return cuts
 
 
-def _cut(circuit: Circuit, inside: Mask, ends: list[int], columns: int) -> Row:
+def _cut(circuit: Circuit, inside: Mask, ends: list[int]) -> Row:
     """The arcs within the smaller side are fewer than its nodes, unless an end is left out."""
     side = inside if 2 * inside.sum() <= circuit.nodes else ~inside
     tail, head = circuit.tail, circuit.head
     weight = (side[tail] & side[head]) * 1 - (tail == head) * np.isin(tail, ends)
-    row = totals(circuit.column, weight * circuit.sign, columns)
-    used = np.flatnonzero(row)
-    terms = dict(zip(used.tolist(), row[used].tolist(), strict=True))
-    return Row(terms, int(side.sum()) - 1 - int(weight @ circuit.offset))
+    return circuit.at_most(weight, int(side.sum()) - 1)
 
 
 def _joined(count: int, edges: Edges) -> Iterator[list[int]]:
