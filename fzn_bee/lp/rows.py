@@ -49,7 +49,7 @@ class Routes(NamedTuple):
     """A tail, a head, a literal, and the least rise."""
     windows: list[tuple[int, int]]
     timed: bool
-    """Whether the windows rule out some arcs."""
+    """Whether the order of a path matters to the windows, and not only its load."""
     loads: list[int]
     capacity: int
     """The loads of a path's nodes add up to no more. If it is 0, so are they."""

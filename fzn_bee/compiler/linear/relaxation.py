@@ -14,7 +14,7 @@ from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.decoding import Decoder
 from fzn_bee.compiler.linear import completion, equations
 from fzn_bee.compiler.linear.partitions import partitions
-from fzn_bee.compiler.linear.routes import routes
+from fzn_bee.compiler.linear.routes import add_routes, drop_rises
 from fzn_bee.compiler.passes.choices import Choices, replaced
 from fzn_bee.compiler.passes.recovery import cliques
 from fzn_bee.constraints.booleans import AtMostOne
@@ -121,10 +121,11 @@ class Relaxation:
         return known
 
 
-def linearise(blueprint: Blueprint, lattices: bool = False) -> Relaxation | None:
+def linearise(blueprint: Blueprint, lattices: bool = False, oracle: bool = False) -> Relaxation | None:
     """None if it is too large, or its cost's numbers are.
 
     With `lattices`, hard equations are restated. That may lose solutions: it is no relaxation.
+    With an `oracle` to complete its solutions, the times and loads along routes are left out.
     """
     p, goal = blueprint.problem, blueprint.goal
     assert p is not None
@@ -145,7 +146,8 @@ def linearise(blueprint: Blueprint, lattices: bool = False) -> Relaxation | None
             return None
     _exclude(rows, [t.lits for t in p.templates if type(t) is AtMostOne and len(t.lits) < 100])
     rows.partitions = partitions(blueprint, rows, cost)
-    rows.routes = routes(p, rows, len(cost))
+    if (nodes := add_routes(p, rows, len(cost))) and oracle:
+        drop_rises(rows, nodes, cost, {x.tag for x in choices.sums})
     rows.link(cost, choices.sums)
     constant += goal.constant if goal else 0
     return Relaxation(blueprint, rows, (cost, constant), choices.substitute(cost), ranks)

@@ -5,12 +5,12 @@ nodes, their windows, and what each adds to a route's load.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from fzn_bee.compiler.linear.arcs import Arc, Arcs
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.core.integers import Int
-from fzn_bee.lp.rows import LARGEST, Routes, Rows
+from fzn_bee.lp.rows import LARGEST, Routes, Row, Rows
 
 NODES = range(6, 151)
 """Search settles fewer, and finding cuts takes a time that is cubic in their number."""
@@ -19,16 +19,41 @@ Groups = dict[int, list[tuple[frozenset[int], bool]]]
 """For a literal: sets with it of which at most one is true, and whether one is."""
 
 
-def routes(p: Problem, rows: Rows, costs: int) -> list[Routes]:
-    """Those with at most two nodes for each of the cost's terms. Adds rows against dead arcs."""
+def add_routes(p: Problem, rows: Rows, costs: int) -> set[int]:
+    """Add those with at most two nodes for each of the cost's terms. Returns their nodes' tags."""
     if 2 * costs < NODES.start:
-        return []
+        return set()
     arcs = Arcs(p, rows)
     components = [each for each in _components(arcs) if len(each[0]) <= 2 * costs]
     groups = _groups(rows) if components else {}
-    found = [each for nodes, own in components if (each := _routes(nodes, own, arcs, rows, groups))]
-    limited = [each for each in found if each.timed or each.capacity]
-    return limited if limited or rows.circuits else found
+    tags: set[int] = set()
+    for nodes, own in components:
+        if found := _routes(nodes, own, arcs, rows, groups):
+            rows.routes.append(found)
+            tags.update(node.tag for node in nodes)
+    limited = [each for each in rows.routes if each.timed or each.capacity]
+    if limited or rows.circuits:
+        rows.routes = limited
+    return tags
+
+
+def drop_rises(rows: Rows, nodes: set[int], cost: Collection[int], tables: set[int]) -> None:
+    """Leave out the rows on these nodes and the integers tied to them, unless one has a cost.
+
+    Beside the cuts they add little, and make each node of the tree several times as slow.
+    """
+    uses: dict[int, list[Row]] = defaultdict(list)
+    for row in rows.rows:
+        for tag in row.terms.keys() & rows.roots.keys():
+            uses[tag].append(row)
+    tied, queue = set(nodes), list(nodes)
+    for tag in queue:  # grows as it is read
+        near = {other for row in uses[tag] for other in row.terms if other in uses} - tables - tied
+        tied |= near
+        queue += near
+    if tied.isdisjoint(cost):
+        rows.rows = [row for row in rows.rows if tied.isdisjoint(row.terms)]
+        rows.complete = False
 
 
 def _components(arcs: Arcs) -> Iterator[tuple[list[Int], list[Arc]]]:
@@ -97,7 +122,10 @@ def _routes(
     places = {node: place for place, node in enumerate(nodes)}
     numbered = [(places[tail], places[head], literal, gap) for tail, head, literal, gap in live]
     loads, capacity = _loads(numbered, list(windows.values()))
-    return Routes(numbered, list(windows.values()), len(live) < len(own), loads, capacity)
+    lows, highs = zip(*windows.values(), strict=True)
+    by_node = any(len({(arc[end], arc.gap) for arc in own}) <= len(nodes) for end in (0, 1))
+    timed = max(lows) >= min(highs) or not by_node
+    return Routes(numbered, list(windows.values()), timed, loads, capacity)
 
 
 def _holding(groups: Groups, literals: list[int]) -> list[tuple[frozenset[int], bool]]:

@@ -17,14 +17,16 @@ MOST_CUTS = 12
 
 def route_cuts(program: IntegerProgram, values: Floats) -> tuple[Matrix, int]:
     """Cuts on circuits and routes that these values break, and about the microseconds taken."""
-    cuts, work = subtour_cuts(program.circuits, values)
+    # Beside routes, a circuit's further cuts are mostly on the order of their depots.
+    needed = not program.networks or np.abs(values - np.rint(values)).max() <= INTEGRAL
+    cuts, work = subtour_cuts(program.circuits if needed else (), values)
     for network in program.networks:
         arcs = network.arcs
         flows = np.zeros((arcs.nodes, arcs.nodes))
         flows[arcs.tail, arcs.head] = arcs.flows(values)
-        for inside, needed in _crowded(network, flows + flows.T):
+        for inside, fewest in _crowded(network, flows + flows.T):
             chosen = inside[arcs.tail] & inside[arcs.head]
-            cuts.append(arcs.at_most(chosen * 1, int(inside.sum()) - needed))
+            cuts.append(arcs.at_most(chosen * 1, int(inside.sum()) - fewest))
         for path in _late(network, flows) if network.routes.timed else ():
             rank = np.zeros(arcs.nodes, np.int64)
             rank[path] = range(1, len(path) + 1)

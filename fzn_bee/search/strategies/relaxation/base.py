@@ -18,7 +18,7 @@ def linear_model(compilation: Compilation, lattices: bool = False) -> "LinearMod
 
     # Before the formula is made, another strategy may take the problem and change it.
     prepared = compilation.prepared if compilation.encoded else compilation.take()
-    if (relaxation := linearise(prepared.blueprint, lattices)) is None:
+    if (relaxation := linearise(prepared.blueprint, lattices, compilation.encoded)) is None:
         return None
     try:
         from fzn_bee.search.strategies.relaxation.linear import LinearModel
