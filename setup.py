@@ -39,10 +39,14 @@ TYPED = (
     "constraints/**/[a-z]*.py",
     "compiler/decoding.py",
     "compiler/mixing.py",
+    "compiler/passes/assignments.py",
+    "compiler/passes/cases.py",
     "compiler/passes/implications.py",
+    "compiler/passes/loads.py",
     "compiler/passes/polarity.py",
     "compiler/passes/recovery.py",
     "compiler/passes/sharing.py",
+    "compiler/passes/tails.py",
 )
 """What mypyc compiles: where the time before the search goes."""
 GROUP = "fzn_bee.typed"

@@ -10,7 +10,7 @@ from math import log2
 from typing import NamedTuple
 
 from fzn_bee.compiler.request import Prepared
-from fzn_bee.constraints.linear import Linear
+from fzn_bee.constraints.linear import AtMost, Linear
 from fzn_bee.core.literals import TRUE
 from fzn_bee.model.records import Domain
 from fzn_bee.model.signatures import scope
@@ -189,6 +189,16 @@ class Structure:
             and not _counts(template)
         )
         return 2 * sums > self._blueprint.estimate
+
+    @cached_property
+    def balances_sums(self) -> bool:
+        """Whether long sums bound a cost of few terms, as the loads of machines do a makespan."""
+        goal = self._blueprint.goal
+        return any(
+            type(t) is AtMost and t.alive and t.when == TRUE and len(t.terms) > SHORT_SUM
+            for _, x in (goal.parts if goal and len(goal.parts) <= SHORT_SUM else ())
+            for t in x.watchers
+        )
 
     @cached_property
     def wide_integers(self) -> int:

@@ -27,6 +27,8 @@ class Problem(Store):
         self._fresh: list[Template] = []
         self.equations: list[tuple[list[tuple[int, Int]], int]] = []
         """Sums with their values, which the templates imply but their linear rows do not."""
+        self.inequalities: list[tuple[list[tuple[int, Int]], int]] = []
+        """The same for sums with their upper bounds."""
         self.source = -1
         """The model's constraint to which new templates are put down."""
         self.defined: Int | None = None

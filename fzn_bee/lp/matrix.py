@@ -175,7 +175,7 @@ class Circuit(NamedTuple):
 
 
 class Network(NamedTuple):
-    """`Routes` with their arcs in arrays, as a circuit has them, and the arcs' gaps by their ends."""
+    """`Routes` with their arcs in arrays, as a circuit has them, and their gaps by their ends."""
 
     routes: Routes
     arcs: Circuit

@@ -79,7 +79,7 @@ def judge(case: Case) -> None:
     try:
         for restrictions in (None, _around(case.planted, Random(options.seed))):
             _survive_simplification(case.model, options, case.planted, restrictions)
-            _probe_formula(case.model, options, [case.planted], restrictions)
+            probe_formula(case.model, options, [case.planted], restrictions)
         probe_relaxation(case.model, options, [case.planted])
         _survive_search(case.model, options, case.planted)
     except TooLargeError as error:
@@ -159,7 +159,7 @@ def _match_brute_force(model: Model, options: Options) -> None:
         assert status is Status.UNSATISFIABLE, f"no refutation: {status}"
         return
     assert link.solutions, f"no solution: {status}, though {expected[0]} is one"
-    _probe_formula(model, options, Random(options.seed).sample(expected, min(len(expected), 12)))
+    probe_formula(model, options, Random(options.seed).sample(expected, min(len(expected), 12)))
     found = [solution.values for solution in link.solutions]
     wanted = options.solutions
     if model.objective is not None:
@@ -205,7 +205,7 @@ def _survive_simplification(
         assert contains(problem.domain(variable), value), f"value removed: x{variable} = {value}"
 
 
-def _probe_formula(
+def probe_formula(
     model: Model,
     options: Options,
     solutions: Sequence[Sequence[int]],

@@ -11,8 +11,8 @@ from fzn_bee.lp.cuts.gomory import gomory_cuts, rounded
 from fzn_bee.lp.cuts.paths import path_cuts
 from fzn_bee.lp.cuts.probing import implied_bounds
 from fzn_bee.lp.cuts.rounding import Rounding
+from fzn_bee.lp.cuts.routes import route_cuts
 from fzn_bee.lp.cuts.selection import selected
-from fzn_bee.lp.cuts.subtours import subtour_cuts
 from fzn_bee.lp.matrix import program_of
 from fzn_bee.lp.propagation import Propagator
 from fzn_bee.lp.rows import LARGEST, Row
@@ -122,7 +122,7 @@ def test_subtour_cuts_are_found_whenever_some_set_is_left_too_little():
         mixed, shares = rng.sample(covers, 3), rng.choice(((0.5, 0.3, 0.2), (0.8, 0.1, 0.1)))
         flow = np.array([[p[i] == j for p in mixed] for i, j in pairs]) @ shares
         least = min(flow @ [i in s and j not in s for i, j in pairs] for s in sets)
-        cuts = subtour_cuts(program.circuits, flow)[0]
+        cuts = route_cuts(program, flow)[0]
         assert (cuts.height > 0) == (least < 0.99) and (cuts.slacks(flow) < 0).all()
         broken += cuts.height > 0
     assert 20 < broken < 140

@@ -62,13 +62,13 @@ class Arcs:
     def _read(self, precedence: Precedence, when: int) -> None:
         first, terms, gap, second = precedence
         if element := self._elements.get(second):
-            for key, literal, x, shift in self._options(element, when):
-                step = gap + sum(self._least(term, element, key) for term in terms) + shift
+            for own, literal, x, shift in self._options(element, when):
+                step = gap + sum(self._least(term, element, own) for term in terms) + shift
                 self.found.append(Arc(first, x, literal, step))
-                self._raise(literal, x, self._least((1, first), element, key) + step)
+                self._raise(literal, x, self._least((1, first), element, own) + step)
         elif element := self._elements.get(first):
-            for key, literal, x, shift in self._options(element, when):
-                step = gap + sum(self._least(term, element, key) for term in terms) - shift
+            for own, literal, x, shift in self._options(element, when):
+                step = gap + sum(self._least(term, element, own) for term in terms) - shift
                 self.found.append(Arc(x, second, literal, step))
         elif when != TRUE:
             for literal in self._guards.get(when) or [when]:
@@ -83,38 +83,42 @@ class Arcs:
     def _read_result(self, element: Element) -> None:
         """`load[next] = load + 3` leaves no row, since the result becomes a view."""
         result = element.result.root
-        for key, literal, x, shift in self._options(element, TRUE):
+        for own, literal, x, shift in self._options(element, TRUE):
             self.found += Arc(result, x, literal, shift), Arc(x, result, literal, -shift)
-            self._raise(literal, x, self._least((1, result), element, key) + shift)
+            self._raise(literal, x, self._least((1, result), element, own) + shift)
 
     def _raise(self, literal: int, root: Int, floor: int) -> None:
         self.floors[literal, root] = max(floor, self.floors.get((literal, root), floor))
 
     def _options(self, element: Element, when: int) -> Iterator[tuple[int, int, Int, int]]:
-        """Where `when` follows: a key, its literal, its root, and that less the result's root."""
-        index = element.index
-        guards = [
-            (value, direct, sign * guard > 0)
-            for guard in (when, *self._guards.get(when, ()))
-            for x, value, direct, sign in self._p.meanings.get(abs(guard), ())
-            if x is index.root
-        ]
+        """Where `when` follows: the index's root's value, its literal, the option's root, and how
+        far that is above the result's."""
+        index, guards = element.index, (when, *self._guards.get(when, ()))
         for key, x in element.options.items():
             own = (key - index.offset) // index.scale
-            follows = when == TRUE or any(
-                (own == value if direct else own >= value) == holds
-                for value, direct, holds in guards
-            )
+            follows = when == TRUE or any(self._implies(index.root, own, g) for g in guards)
             if follows and x.scale == 1 and not x.fixed:
                 self.offsets[x.root] = x.offset
-                yield key, self._rows.eq(index, key), x.root, element.result.offset - x.offset
+                yield own, self._rows.eq(index, key), x.root, element.result.offset - x.offset
 
-    def _least(self, term: tuple[int, Int], element: Element, key: int) -> int:
-        """A term's least value at one key of an element. A table on its index gives it exactly."""
-        (coefficient, root), index = term, element.index
+    def _implies(self, root: Int, own: int, literal: int) -> bool:
+        """Whether a literal is one of the root's, and true at this value."""
+        return any(
+            x is root and (own == value if direct else own >= value) == (sign * literal > 0)
+            for x, value, direct, sign in self._p.meanings.get(abs(literal), ())
+        )
+
+    def _least(self, term: tuple[int, Int], element: Element, own: int) -> int:
+        """A term's least value where the index's root has this one."""
+        (coefficient, root), index = term, element.index.root
         lookup = self._lookups.get(root)
-        if lookup and lookup.index.root is index.root:
-            entry = (key - index.offset) // index.scale * lookup.index.scale + lookup.index.offset
-            result = lookup.result
-            return coefficient * ((lookup.table[entry] - result.offset) // result.scale)
-        return extent([term])[0]
+        if lookup and lookup.index.root is index:
+            entry = lookup.table[own * lookup.index.scale + lookup.index.offset]
+            return coefficient * ((entry - lookup.result.offset) // lookup.result.scale)
+        low, high = root.lo, root.hi
+        for value, literal in root.order.items():  # a monotone table has become shared literals
+            if self._implies(index, own, self._p.find(literal)):
+                low = max(low, value)
+            elif self._implies(index, own, -self._p.find(literal)):
+                high = min(high, root.below(value))
+        return coefficient * (low if coefficient > 0 else high)

@@ -121,7 +121,9 @@ class Relaxation:
         return known
 
 
-def linearise(blueprint: Blueprint, lattices: bool = False, oracle: bool = False) -> Relaxation | None:
+def linearise(
+    blueprint: Blueprint, lattices: bool = False, oracle: bool = False
+) -> Relaxation | None:
     """None if it is too large, or its cost's numbers are.
 
     With `lattices`, hard equations are restated. That may lose solutions: it is no relaxation.
@@ -144,6 +146,8 @@ def linearise(blueprint: Blueprint, lattices: bool = False, oracle: bool = False
             completion.add(template, rows)
         if rows.size + 2 * len(rows.exclusions) > COEFFICIENTS:
             return None
+    for terms, bound in p.inequalities:
+        rows.at_most(terms, bound)
     _exclude(rows, [t.lits for t in p.templates if type(t) is AtMostOne and len(t.lits) < 100])
     rows.partitions = partitions(blueprint, rows, cost)
     if (nodes := add_routes(p, rows, len(cost))) and oracle:

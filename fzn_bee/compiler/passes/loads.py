@@ -4,12 +4,15 @@ Resolution and time-tabling need exponential time to add that up. Where the ener
 choices, such as of a machine, the sum also gives the linear relaxation its bound.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from fzn_bee.compiler.passes.assignments import assigned_machines
 from fzn_bee.compiler.passes.cases import Case
 from fzn_bee.compiler.passes.tails import Precedences, Tails
 from fzn_bee.constraints.linear import AtMost, Equal
 from fzn_bee.constraints.problem import Problem
+from fzn_bee.constraints.scheduling.cumulative import Cumulative
 from fzn_bee.constraints.scheduling.packing import Apart
 from fzn_bee.constraints.scheduling.resources import WINDOWS, SharedResource, Task
 from fzn_bee.core.integers import Int
@@ -19,6 +22,9 @@ from fzn_bee.model.records import Model
 
 FEWEST_TASKS = 4
 """Search adds up fewer by itself."""
+
+MOST_LANES = 20
+"""Each takes a sum over all the boxes."""
 
 MOST_COSTS = 4
 """A cost of more terms is not a makespan with a few other aims."""
@@ -36,9 +42,45 @@ class _Work(NamedTuple):
     """Its energy is at least this and the terms."""
 
 
+class _Load(NamedTuple):
+    """A sum is at most the bound."""
+
+    terms: Terms
+    bound: int
+    posted: bool
+    """If not, only the linear relaxation gets it."""
+
+
 def projections(p: Problem) -> list[SharedResource]:
     """The resources that boxes imply. Ask before they are decomposed."""
-    return [each for t in p.living() if type(t) is Apart for each in t.projections(p)]
+    found: list[SharedResource] = []
+    for template in p.living():
+        axes = template.projections(p) if isinstance(template, Apart) else []
+        for along, across in zip(axes, axes[::-1], strict=True):
+            found += [along, *_lanes(p, along, across)]
+    return found
+
+
+def _lanes(p: Problem, along: SharedResource, across: SharedResource) -> list[SharedResource]:
+    """Boxes of height 1 are tasks on machines. The total says enough if the machines are alike."""
+    places, count = [task.start for task in across.tasks], along.capacity.hi
+    alike = all(task.duration.fixed for task in along.tasks) and all(
+        x.size == count for x in places
+    )
+    if alike or count > min(MOST_LANES, len(places)):
+        return []
+    if any(not task.duration.lo == task.duration.hi == 1 for task in across.tasks):
+        return []
+    lanes: list[SharedResource] = []
+    for lane in sorted({value for x in places for value in x.values()}):
+        tasks = [
+            task._replace(demand=p.bit(p.eq(x, lane)))
+            for task, x in zip(along.tasks, places, strict=True)
+            if lane in x
+        ]
+        lanes.append(Cumulative(tasks, p.constant(1)))
+        lanes[-1].source = along.source
+    return lanes
 
 
 def post_loads(p: Problem, model: Model, implied: list[SharedResource]) -> None:
@@ -46,34 +88,43 @@ def post_loads(p: Problem, model: Model, implied: list[SharedResource]) -> None:
     if not (p.rules and p.options.tuning.recover):
         return
     resources = [t for t in p.living() if isinstance(t, SharedResource)] + implied
-    resources = [each for each in resources if len(each.tasks) >= FEWEST_TASKS]
-    makespans = _makespans(p, model) if resources else []
-    precedences = Precedences(p) if makespans else None
-    paths = [Tails(p, precedences, x) for x in makespans if precedences]
-    always = Case(p, TRUE)
+    paths = []
+    if makespans := _makespans(p, model):
+        precedences = Precedences(p)
+        resources += assigned_machines(p, precedences, FEWEST_TASKS)
+        paths = [Tails(p, precedences, x) for x in makespans if resources]
+    paths = [tails for tails in paths if tails.reach > FEWEST_TASKS]
     # All are read before any is posted, since posting can outdate the roots.
-    loads: list[tuple[int, Terms, int]] = []
-    for resource in resources:
-        tasks, capacity = resource.tasks, resource.capacity.hi
-        cases = [always if t.demand.lo else Case(p, p.ge(t.demand, 1)) for t in tasks]
-        found = []
-        for tails in paths:
-            works = [
-                _work(p, task, case, tail)
-                for task, case in zip(tasks, cases, strict=True)
-                if (tail := tails.of(task, case)) is not None
-            ]
-            found += _loads(works, capacity, tails.makespan)
-        if not found and not all(t.demand.fixed and t.duration.fixed for t in tasks):
-            works = [
-                _work(p, task, case, _before_zero(task, case))
-                for task, case in zip(tasks, cases, strict=True)
-            ]
-            found = _loads(works, capacity, p.constant(0))
-        loads += [(resource.source, *load) for load in found]
-    for p.source, terms, bound in loads:
-        p.post(AtMost(terms, bound))
+    loads = [(each.source, load) for each in resources for load in _loads_of(p, each, paths)]
+    for source, (terms, bound, posted) in loads:
+        p.source = source
+        if posted:
+            p.post(AtMost(terms, bound))
+        else:
+            p.inequalities.append((terms, bound))
     p.propagate()
+
+
+def _loads_of(p: Problem, resource: SharedResource, paths: list[Tails]) -> list[_Load]:
+    tasks, capacity = resource.tasks, resource.capacity.hi
+    if len(tasks) < FEWEST_TASKS:
+        return []
+    most = sum([task.duration.hi * task.demand.hi for task in tasks])
+    crowded = most > capacity * min([task.end.hi - task.start.lo for task in tasks])
+    chosen = not all(task.demand.fixed and task.duration.fixed for task in tasks)
+    if not (paths or (crowded and chosen)):
+        return []
+    always = Case(p, TRUE)
+    cases = [(t, always if t.demand.lo else Case(p, p.ge(t.demand, 1))) for t in tasks]
+    found = []
+    for tails in paths:
+        reaching = [(task, case, tails.of(task, case)) for task, case in cases]
+        works = [_work(p, task, case, tail) for task, case, tail in reaching if tail is not None]
+        found += _loads(works, capacity, tails.makespan)
+    if crowded and chosen and not found:
+        works = [_work(p, task, case, _before_zero(task, case)) for task, case in cases]
+        found = _loads(works, capacity, p.constant(0))
+    return found
 
 
 def _makespans(p: Problem, model: Model) -> list[Int]:
@@ -111,39 +162,40 @@ def _work(p: Problem, task: Task, case: Case, tail: int) -> _Work:
     return _Work(head, tail, demand.hi, terms, -demand.lo * duration.lo)
 
 
-def _loads(works: list[_Work], capacity: int, horizon: Int) -> list[tuple[Terms, int]]:
-    """For the windows that are fullest with the least and the most energy, and the widest."""
+def _loads(works: list[_Work], capacity: int, horizon: Int) -> list[_Load]:
+    """The fullest window is posted, and the widest. The relaxation gets some more."""
     if len(works) < FEWEST_TASKS or not capacity:
         return []
-    widest = min(work.head for work in works), min(work.tail for work in works)
-    energies = [[each + work.constant for each in extent(work.terms)] for work in works]
-    windows = [_fullest(works, [pair[side] for pair in energies], capacity) for side in (0, 1)]
-    if any(least < most for least, most in energies):
-        windows.append(widest)
+    least, most = zip(*[extent(work.terms) for work in works], strict=True)
+    widest = min([work.head for work in works]), min([work.tail for work in works])
+    windows = dict.fromkeys([_fullest(works, least, capacity)[0], widest], True)
+    for window in _fullest(works, most, capacity) if least != most else []:
+        windows.setdefault(window, False)
     loads = []
-    for head, tail in dict.fromkeys(windows):
+    for (head, tail), posted in windows.items():
         inside = [work for work in works if work.head >= head and work.tail >= tail]
         room = min(capacity, sum(work.demand for work in inside))
         before, opened = _idle([(work.head, work.demand) for work in inside], room)
         after, closed = _idle([(work.tail, work.demand) for work in inside], room)
         constant = sum(work.constant for work in inside)
         terms = [term for work in inside for term in work.terms]
-        least = extent(terms)[0] + constant
-        reached = max(horizon.lo, head + tail - (-least // room)) if least > 0 else horizon.lo
+        sure = extent(terms)[0] + constant
+        reached = max(horizon.lo, head + tail - (-sure // room)) if sure > 0 else horizon.lo
         if opened + closed > reached:  # the idle times could overlap
             before, after = room * head, room * tail
         if head + tail <= reached:
-            loads.append(([*terms, (-room, horizon)], -constant - before - after))
+            loads.append(_Load([*terms, (-room, horizon)], -constant - before - after, posted))
     return loads
 
 
-def _fullest(works: list[_Work], energies: list[int], capacity: int) -> tuple[int, int]:
-    """The head and the tail of the window whose tasks need the latest horizon."""
-    heads = sorted({work.head for work in works})
-    by_tail = sorted(
-        [(work.tail, work.head, energy) for work, energy in zip(works, energies, strict=True)],
-        reverse=True,
-    )
+def _fullest(works: list[_Work], sums: Sequence[int], capacity: int) -> list[tuple[int, int]]:
+    """Windows as heads and tails: the fullest for some of each, those that need most time first.
+
+    `sums` has a value for each task's terms.
+    """
+    heads, tails = sorted({work.head for work in works}), sorted({work.tail for work in works})
+    by_tail = [(w.tail, w.head, w.constant + own) for w, own in zip(works, sums, strict=True)]
+    by_tail.sort(reverse=True)
     needs = []
     for opening in heads[:: len(heads) // WINDOWS + 1]:
         total = 0
@@ -151,7 +203,13 @@ def _fullest(works: list[_Work], energies: list[int], capacity: int) -> tuple[in
             if head >= opening:
                 total += energy
                 needs.append((total > 0, total + capacity * (opening + tail), opening, tail))
-    return max(needs)[2:]
+    wanted = {(0, head) for head in heads} | {(1, t) for t in tails[:: len(tails) // WINDOWS + 1]}
+    windows = []
+    for _, _, head, tail in sorted(needs, reverse=True):
+        if (0, head) in wanted or (1, tail) in wanted:
+            wanted -= {(0, head), (1, tail)}
+            windows.append((head, tail))
+    return windows
 
 
 def _idle(releases: list[tuple[int, int]], capacity: int) -> tuple[int, int]:

@@ -83,6 +83,11 @@ class Tails:
                     heappush(heap, (-first.hi - further, len(roots), further))
                     roots.append(first)
 
+    @property
+    def reach(self) -> int:
+        """How many roots have a path."""
+        return len(self._distances)
+
     def of(self, task: Task, case: Case) -> int | None:
         """The least time from a task's end to the makespan, if a path leads there."""
         start, duration, _, end = task

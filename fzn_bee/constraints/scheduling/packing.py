@@ -78,7 +78,7 @@ class Apart(Template):
         theory.post(Boxes(starts, ends, list(map(theory.condition, solid))))
 
     def projections(self, p: Problem) -> list[Cumulative]:
-        """For more than a few rectangles, the resource that each axis is to those along the other."""
+        """For more than a few rectangles, each axis as a resource along the other."""
         boxes = self.boxes
         if len(boxes) < 4 or len(boxes[0]) != 2 or any(s[1].lo < 0 for box in boxes for s in box):
             return []

@@ -172,7 +172,7 @@ class Relaxation(Thresholds):
     first_wait: float = 2.0
     """Or this many while there is no solution, which they mostly find sooner."""
     suited_wait: float = 4.0
-    """Or this many, if rows can say all of it and its cost is a long sum."""
+    """Or this many, if long sums bound its cost, or rows can say all and the cost is one."""
     wait: float = 8.0
     """Or this many, if only its cost is a long sum."""
     long_wait: float = 15.0
@@ -193,6 +193,8 @@ class Relaxation(Thresholds):
     """Its weight then: about as much as all the others together."""
     tight_weight: float = 1.5
     """With a tight relaxation, it is likelier than clause learning to prove the optimum."""
+    touring_weight: float = 4.0
+    """Or this, on tours and routes, which clause learning hardly ever proves."""
     loose_weight: float = 0.04
     """Otherwise it gets a few percent of the time, in case a better solution changes that."""
     telling_weight: float = 0.4

@@ -81,7 +81,8 @@ class Scheduler:
         if self._stage is Stage.IMPROVING and strategy.name in context.role.favoured:
             return True
         wait, settings = strategy.wait(), self._settings
-        longer = min((settings.hopeful_wait - 1) * self._hope * wait, settings.longest_hope)
+        hope = self._hope if strategy.yields_to_proof() else 0.0
+        longer = min((settings.hopeful_wait - 1) * hope * wait, settings.longest_hope)
         if strategy.name in context.role.postponed:
             longer += settings.postponement
         return wait + longer <= context.clock.now

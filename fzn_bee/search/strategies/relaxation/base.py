@@ -41,6 +41,7 @@ class _Shared:
         """Whether the rows are expected to say all that the model says."""
         goal = compilation.prepared.blueprint.goal
         self.cost_terms = len(goal.parts) if goal else 0
+        self.balanced = compilation.structure.balances_sums
         self.promising = compilation.structure.sums_dominate
 
 
@@ -91,6 +92,8 @@ class LinearStrategy(Strategy):
             return 0.0
         if shared.promising:
             wait = settings.first_wait if solved is None else settings.promising_wait
+        elif shared.balanced and solved is not None:
+            wait = settings.suited_wait
         elif shared.cost_terms <= settings.few_terms or solved is None:
             wait = settings.long_wait
         else:

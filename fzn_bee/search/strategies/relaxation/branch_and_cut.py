@@ -27,6 +27,9 @@ class BranchAndCut(LinearStrategy):
     def applies(self) -> bool:
         return self.incumbent.best is not None or self.suits
 
+    def yields_to_proof(self) -> bool:
+        return not (self.suits or self.shared.balanced)
+
     def ready(self) -> bool:
         return self.shared.complete or self.compilation.encoded
 
@@ -53,7 +56,8 @@ class BranchAndCut(LinearStrategy):
         if self.incumbent.best is not None and self._ending(lp):
             return settings.ending_weight
         if self.incumbent.best is not None and lp.tight and not lp.tree.stuck:
-            return settings.tight_weight
+            touring = lp.program.circuits or lp.program.networks
+            return settings.touring_weight if touring else settings.tight_weight
         least = settings.loose_weight
         if self.incumbent.best is not None and lp.telling and not lp.tree.stuck:
             least += settings.telling_weight * min(1.0, self.clock.now / settings.telling_seconds)
