@@ -44,6 +44,7 @@ TYPED = (
     "compiler/passes/implications.py",
     "compiler/passes/loads.py",
     "compiler/passes/polarity.py",
+    "compiler/passes/precedences.py",
     "compiler/passes/recovery.py",
     "compiler/passes/sharing.py",
     "compiler/passes/tails.py",

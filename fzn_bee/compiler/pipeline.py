@@ -4,7 +4,15 @@ from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.compiler.mixing import Form, choose
 from fzn_bee.compiler.objective import oversize, unfold
-from fzn_bee.compiler.passes import implications, implied, loads, polarity, recovery, sharing
+from fzn_bee.compiler.passes import (
+    assignments,
+    implications,
+    implied,
+    loads,
+    polarity,
+    recovery,
+    sharing,
+)
 from fzn_bee.compiler.passes.unbounded import Assumed, assume_ranges, is_unbounded
 from fzn_bee.constraints import builtins
 from fzn_bee.constraints.problem import Problem
@@ -61,6 +69,7 @@ def _simplify(model: Model, options: Options, limits: Restrictions, assumed: Ass
     _decompose(p)
     implications.follow_implications(p)
     recovery.recover_alternatives(p)
+    assignments.recover_assignments(p, model)
     loads.post_loads(p, model, projections)
     if options.simplify in ("sat", "bdd"):
         from fzn_bee.compiler.passes.complete import complete

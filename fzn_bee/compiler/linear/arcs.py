@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fzn_bee.compiler.passes.tails import Precedence, stated_by
+from fzn_bee.compiler.passes.precedences import Precedence, stated_by
 from fzn_bee.constraints.booleans import Or
 from fzn_bee.constraints.element import Element, Lookup
 from fzn_bee.constraints.linear import Linear

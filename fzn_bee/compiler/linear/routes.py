@@ -19,12 +19,17 @@ Groups = dict[int, list[tuple[frozenset[int], bool]]]
 """For a literal: sets with it of which at most one is true, and whether one is."""
 
 
+def has_routes(p: Problem, costs: int) -> bool:
+    """Whether `add_routes` is likely to find some. This makes no rows."""
+    return 2 * costs >= NODES.start and any(_components(Arcs(p, Rows(p)), costs))
+
+
 def add_routes(p: Problem, rows: Rows, costs: int) -> set[int]:
     """Add those with at most two nodes for each of the cost's terms. Returns their nodes' tags."""
     if 2 * costs < NODES.start:
         return set()
     arcs = Arcs(p, rows)
-    components = [each for each in _components(arcs) if len(each[0]) <= 2 * costs]
+    components = list(_components(arcs, costs))
     groups = _groups(rows) if components else {}
     tags: set[int] = set()
     for nodes, own in components:
@@ -56,7 +61,7 @@ def drop_rises(rows: Rows, nodes: set[int], cost: Collection[int], tables: set[i
         rows.complete = False
 
 
-def _components(arcs: Arcs) -> Iterator[tuple[list[Int], list[Arc]]]:
+def _components(arcs: Arcs, costs: int) -> Iterator[tuple[list[Int], list[Arc]]]:
     """Each one's nodes and arcs, with the gaps between the model's own integers."""
     offsets, rising = arcs.offsets, dict[tuple[Int, Int], Arc]()
     for tail, head, literal, gap in arcs.found:
@@ -77,7 +82,7 @@ def _components(arcs: Arcs) -> Iterator[tuple[list[Int], list[Arc]]]:
             near = [x for arc in touching[node] for x in arc[:2] if x not in seen]
             nodes += dict.fromkeys(near)
             seen.update(near)
-        if len(nodes) in NODES:
+        if len(nodes) in NODES and len(nodes) <= 2 * costs:
             yield nodes, [arc for node in nodes for arc in touching[node] if arc.tail is node]
 
 

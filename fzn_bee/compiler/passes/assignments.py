@@ -1,14 +1,16 @@
 """Machines that tasks are assigned to, where the model keeps each two apart if they share one.
 
 A clause then offers the two orders, and excuses the pair if their machines differ, or if either
-is absent. A task lasts for its least gap to another, so setup times stay with the pairs.
+is absent. Each machine becomes a resource, which has a load and suits the techniques for
+schedules. A task lasts for its least gap to another, so pairs with setup times keep their clauses.
 """
 
 from collections.abc import Iterator
-from itertools import permutations, product
+from itertools import combinations, permutations, product
+from typing import Final, NamedTuple
 
+from fzn_bee.compiler.passes.precedences import Precedence, Precedences, stated_by
 from fzn_bee.compiler.passes.recovery import cliques
-from fzn_bee.compiler.passes.tails import Precedence, Precedences, stated_by
 from fzn_bee.constraints import equality
 from fzn_bee.constraints.booleans import Odd, Or
 from fzn_bee.constraints.linear import AtMost, Equal
@@ -17,129 +19,214 @@ from fzn_bee.constraints.scheduling.cumulative import Cumulative
 from fzn_bee.constraints.scheduling.resources import tasks_of
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import TRUE
-from fzn_bee.encoding.sums import Terms, normal_form
+from fzn_bee.encoding.sums import Terms, negated, normal_form
+from fzn_bee.model.records import Model
 
-LONGEST_CLAUSE = 4
+FEWEST_TASKS: Final = 4
+
+LONGEST_CLAUSE: Final = 4
 """Two orders, and the absence of either task."""
 
 Distance = tuple[Terms, int]
 """At most one term, and a constant."""
 
-Pair = tuple[dict[Int, Distance], list[int]]
-"""Two starts, each with the least distance to the other, and the literals that keep them apart."""
+
+class _Disjunction(NamedTuple):
+    """A clause that keeps two tasks apart."""
+
+    clause: Or
+    distances: dict[Int, Distance]
+    """The two starts, each with the least distance to the other if it comes first."""
+    guards: list[list[int]]
+    """For each machine that they can share, the literals that put them there."""
+    exact: bool
+    """Whether the clause says no more than that."""
 
 
-def assigned_machines(p: Problem, precedences: Precedences, fewest: int) -> list[Cumulative]:
-    """Resources that the problem implies, of at least so many tasks. They are not posted."""
-    pairs = list(_pairs(p, precedences))
-    owners: dict[int, set[Int]] = {}
-    for distances, guards in pairs:
-        for guard in guards:
-            owners[guard] = owners.get(guard, set(distances)) & set(distances)
-    lengths: dict[Int, Distance] = {}
-    nodes: dict[tuple[Int, int], int] = {}
-    edges: dict[tuple[int, int], None] = {}
-    for distances, guards in pairs if owners else []:
-        present = {start: guard for guard in guards for start in owners[guard]}
-        alike = all(lengths.get(x, own)[0] == own[0] for x, own in distances.items())
-        if alike and len(present) == len(set(present.values())) == len(guards):
-            for x, (terms, gap) in distances.items():
-                lengths[x] = terms, min(gap, lengths[x][1]) if x in lengths else gap
-            ends = [nodes.setdefault((x, present.get(x, TRUE)), len(nodes)) for x in distances]
-            edges[min(ends), max(ends)] = None
-    choices: dict[Int, list[int]] = {}
-    for (x, _), node in nodes.items():
-        choices.setdefault(x, []).append(node)
-    for x, y in _ordered(precedences, lengths):
-        for u, v in product(choices[x], choices[y]):
-            edges[min(u, v), max(u, v)] = None
-    durations = {
-        x: terms[0][1].view(terms[0][0], gap) if terms else p.constant(gap)
-        for x, (terms, gap) in lengths.items()
-    }
-    options, machines = list(nodes), []
-    for clique in cliques(len(nodes), list(edges), fewest):
-        members = [options[node] for node in clique if durations[options[node][0]].lo >= 0]
-        starts, demands = [x for x, _ in members], [p.bit(guard) for _, guard in members]
-        tasks = tasks_of(p, starts, [durations[x] for x in starts], demands)
-        machines.append(Cumulative(tasks, p.constant(1)))
-        machines[-1].source = p.source
-    return machines
+class _Times:
+    """Distances between the model's own integers, of which a start and its end may share a root."""
+
+    def __init__(self, p: Problem, model: Model) -> None:
+        self.precedences = Precedences(p)
+        self.offsets: dict[Int, int] = {}
+        """For a root, that of the first integer declared on it, which is taken for the start."""
+        for variable, x in zip(model.variables, p.declared, strict=True):
+            if x is not None and x.scale == 1 and not variable.introduced:
+                self.offsets.setdefault(x.root, x.offset)
+
+    def origins(self, precedence: Precedence) -> list[tuple[Int, Distance, bool]]:
+        """Its first root, and those just before that, in case it is a task's end.
+
+        Each comes with its distance to the second, and whether that says all that the row says.
+        """
+        first, terms, gap, second = precedence
+        leaving, found = self.precedences.leaving.get(first, []), []
+        for origin, more, further, _ in [
+            Precedence(first, [], 0, first),
+            *self.precedences.entering.get(first, []),
+        ]:
+            length, constant = normal_form([*terms, *more])
+            shift = self.offsets.get(second, 0) - self.offsets.get(origin, 0)
+            same = origin is first or Precedence(first, negated(more), -further, origin) in leaving
+            if len(length) < 2:
+                found.append((origin, (length, gap + further + constant + shift), same))
+        return found
 
 
-def _pairs(p: Problem, precedences: Precedences) -> Iterator[Pair]:
+def recover_assignments(p: Problem, model: Model) -> None:
+    """Post each machine, in place of the clauses that it implies."""
+    if not (p.rules and p.options.tuning.recover) or not (clauses := _candidates(p)):
+        return
+    times = _Times(p, model)
+    found = list(_disjunctions(p, times, clauses))
+    lengths = _lengths(found)
+    options, edges = _graph(found, lengths)
+    known = [edge for own in edges for edge in own if edge] + _ordered(times, lengths, options)
+    covered: set[tuple[int, int]] = set()
+    durations = {root: _integer(p, length) for root, length in lengths.items()}
+    p.source = clauses[0][0].source
+    for clique in cliques(len(options), known, FEWEST_TASKS):
+        lasting = [i for i in clique if durations[options[i][0]].lo > 0]
+        covered.update(combinations(lasting, 2))
+        roots, demands = [options[i][0] for i in lasting], [p.bit(options[i][1]) for i in lasting]
+        starts = [root.view(1, times.offsets.get(root, 0)) for root in roots]
+        tasks = tasks_of(p, starts, [durations[root] for root in roots], demands)
+        p.post(Cumulative(tasks, p.constant(1)))
+    for each, own in zip(found, edges, strict=True):
+        plain = all(lengths[start] == distance for start, distance in each.distances.items())
+        if each.exact and plain and own and covered.issuperset(own):
+            each.clause.alive = False
+    p.propagate()
+
+
+def _integer(p: Problem, distance: Distance) -> Int:
+    terms, constant = distance
+    return terms[0][1].view(terms[0][0], constant) if terms else p.constant(constant)
+
+
+def _candidates(p: Problem) -> list[tuple[Or, list[AtMost], list[int]]]:
+    """Short clauses, each with its two rows and its other literals, if some have others."""
     orders: dict[int, AtMost] = {}
-    differences: dict[int, Equal | Odd] = {}
     gates: dict[int, list[int]] = {}
     clauses: list[Or] = []
-    for t in p.templates:
+    for t in p.living():
         if isinstance(t, AtMost):
-            orders[p.find(t.when)] = t
-        elif isinstance(t, Equal):
-            differences[p.find(t.unless)] = t
-        elif isinstance(t, Odd) and len(t.lits) == 3:
-            differences.update({sign * p.find(each): t for each in t.lits for sign in (1, -1)})
+            if t.when != TRUE and len(t.terms) <= 3 and _compares(t):
+                orders[p.find(t.when)] = t
         elif isinstance(t, Or) and t.out != TRUE:
             gates[p.find(t.out)] = t.lits
         elif isinstance(t, Or) and len(t.lits) <= LONGEST_CLAUSE:
             clauses.append(t)
-    for clause in clauses if len(orders) > 1 else []:
+    found = []
+    for clause in clauses if orders else []:
         literals = [p.find(each) for outer in clause.lits for each in gates.get(outer, [outer])]
         rows = [orders[literal] for literal in literals if literal in orders]
-        if len(rows) != 2 or len(literals) > LONGEST_CLAUSE:
-            continue
-        excuses = [literal for literal in literals if literal not in orders]
-        if distances := _distances(p, precedences, rows):
-            if len(excuses) == 1 and excuses[0] in differences:
-                for guards in _sharing(p, differences[excuses[0]], excuses[0]):
-                    yield distances, guards
-            else:
-                yield distances, [-literal for literal in excuses]
+        if len(rows) == 2 and len(literals) <= LONGEST_CLAUSE:
+            found.append((clause, rows, [literal for literal in literals if literal not in orders]))
+    return found if any(excuses for _, _, excuses in found) else []
+
+
+def _compares(row: AtMost) -> bool:
+    signs = [coefficient for coefficient, _ in row.terms]
+    return 1 in signs and -1 in signs
+
+
+def _disjunctions(
+    p: Problem, times: _Times, clauses: list[tuple[Or, list[AtMost], list[int]]]
+) -> Iterator[_Disjunction]:
+    differences: dict[int, Equal | Odd] = {}
+    for t in p.templates:
+        if isinstance(t, Equal):
+            differences[p.find(t.unless)] = t
+        elif isinstance(t, Odd) and len(t.lits) == 3:
+            differences[p.find(t.lits[2])] = differences[-p.find(t.lits[2])] = t
+    for clause, rows, excuses in clauses:
+        distances: dict[Int, Distance] = {}
+        exact = all(row.when == -row.unless for row in rows)
+        for forward, backward in permutations([stated_by(p, row) for row in rows]):
+            for precedence in forward if backward else []:
+                start = backward[0].second
+                for origin, distance, same in times.origins(precedence):
+                    if origin is start and precedence.second is not start:
+                        distances[start], exact = distance, exact and same
+        guards = [[-literal for literal in excuses]]
+        if len(excuses) == 1 and (difference := differences.get(excuses[0])):
+            guards = _sharing(p, difference, excuses[0])
+            exact = exact and (isinstance(difference, Odd) or difference.when == -difference.unless)
+        if len(distances) == 2:
+            yield _Disjunction(clause, distances, guards, exact)
 
 
 def _sharing(p: Problem, difference: Equal | Odd, excuse: int) -> list[list[int]]:
     """For each machine that two tasks can both have, the literals that they do."""
     if isinstance(difference, Odd):  # each has the same two
-        literals = [p.find(literal) for literal in difference.lits]
-        others = [literal for literal in literals if abs(literal) != abs(excuse)]
-        sign = -1 if excuse in literals else 1
-        return [[way * others[0], way * sign * others[1]] for way in (1, -1) if len(others) == 2]
+        first, second, same = [p.find(literal) for literal in difference.lits]
+        sign = -1 if excuse == same else 1
+        return [[first, sign * second], [-first, -sign * second]]
     difference.normalise(p)
     terms = difference.terms
-    if len(terms) != 2 or max(x.width for _, x in terms) > equality.FEW_VALUES:
+    if len(terms) != 2 or max([x.width for _, x in terms]) > equality.FEW_VALUES:
         return []
     x, y = equality.sides(terms, difference.bound)
     return [[p.eq(x, value), p.eq(y, value)] for value in equality.shared_values(x, y)]
 
 
-def _distances(p: Problem, precedences: Precedences, rows: list[AtMost]) -> dict[Int, Distance]:
-    """For two rows that put two starts in opposite orders; otherwise nothing."""
-    found: dict[Int, Distance] = {}
-    for forward, backward in permutations([stated_by(p, row) for row in rows]):
-        for precedence in forward if backward else []:
-            start = backward[0].second
-            for origin, distance in _origins(precedences, precedence):
-                if origin is start and precedence.second is not start:
-                    found[start] = distance
-    return found if len(found) == 2 else {}
+def _lengths(found: list[_Disjunction]) -> dict[Int, Distance]:
+    """For each start, its least distance among those that have the terms of its first."""
+    lengths: dict[Int, Distance] = {}
+    for each in found:
+        for start, (terms, gap) in each.distances.items():
+            known = lengths.get(start)
+            if known is None or (terms == known[0] and gap < known[1]):
+                lengths[start] = terms, gap
+    return lengths
 
 
-def _origins(precedences: Precedences, precedence: Precedence) -> list[tuple[Int, Distance]]:
-    """Its first root, which may be a task's end, and those just before that."""
-    first, terms, gap, _ = precedence
-    found = []
-    for origin, more, further, _ in [*precedences.entering.get(first, []), (first, [], 0, first)]:
-        length, constant = normal_form([*terms, *more])
-        if len(length) < 2:
-            found.append((origin, (length, gap + further + constant)))
-    return found
+def _graph(
+    found: list[_Disjunction], lengths: dict[Int, Distance]
+) -> tuple[list[tuple[Int, int]], list[list[tuple[int, int] | None]]]:
+    """Options, each a start and the literal that it is on some machine, and each clause's edges.
+
+    A literal belongs to the start that all its clauses have. An edge is None if that is unclear.
+    """
+    owners: dict[int, set[Int]] = {}
+    for each in found:
+        starts = set(each.distances)
+        for guards in each.guards:
+            for guard in guards:
+                owners[guard] = owners.get(guard, starts) & starts
+    numbers: dict[tuple[Int, int], int] = {}
+    edges: list[list[tuple[int, int] | None]] = []
+    for each in found:
+        alike = all(lengths[x][0] == distance[0] for x, distance in each.distances.items())
+        edges.append([])
+        for guards in each.guards:
+            present = {start: guard for guard in guards for start in owners[guard]}
+            if alike and len(present) == len(set(present.values())) == len(guards):
+                options = [(x, present.get(x, TRUE)) for x in each.distances]
+                ends = [numbers.setdefault(option, len(numbers)) for option in options]
+                edges[-1].append((min(ends), max(ends)))
+            else:
+                edges[-1].append(None)
+    return list(numbers), edges
 
 
-def _ordered(precedences: Precedences, lengths: dict[Int, Distance]) -> Iterator[tuple[Int, Int]]:
-    """Pairs whose clause has gone, because one task always follows the other."""
-    for second in lengths:
-        for precedence in precedences.entering.get(second, []):
-            for first, (terms, gap) in _origins(precedences, precedence):
-                own = lengths.get(first)
-                if own and first is not second and terms == own[0] and gap >= own[1]:
-                    yield first, second
+def _ordered(
+    times: _Times, lengths: dict[Int, Distance], options: list[tuple[Int, int]]
+) -> list[tuple[int, int]]:
+    """The edges whose clauses have gone, because one task always follows the other."""
+    numbers: dict[Int, list[int]] = {}
+    for number, (start, _) in enumerate(options):
+        numbers.setdefault(start, []).append(number)
+    edges: list[tuple[int, int]] = []
+    for second in numbers:
+        for precedence in times.precedences.entering.get(second, []):
+            for first, (terms, gap), _ in times.origins(precedence):
+                if first in numbers and first is not second:
+                    own, least = lengths[first]
+                    edges += (
+                        product(numbers[first], numbers[second])
+                        if terms == own and gap >= least
+                        else []
+                    )
+    return edges

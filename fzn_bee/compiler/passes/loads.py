@@ -7,12 +7,11 @@ choices, such as of a machine, the sum also gives the linear relaxation its boun
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fzn_bee.compiler.passes.assignments import assigned_machines
 from fzn_bee.compiler.passes.cases import Case
-from fzn_bee.compiler.passes.tails import Precedences, Tails
+from fzn_bee.compiler.passes.precedences import Precedences
+from fzn_bee.compiler.passes.tails import Tails
 from fzn_bee.constraints.linear import AtMost, Equal
 from fzn_bee.constraints.problem import Problem
-from fzn_bee.constraints.scheduling.cumulative import Cumulative
 from fzn_bee.constraints.scheduling.packing import Apart
 from fzn_bee.constraints.scheduling.resources import WINDOWS, SharedResource, Task
 from fzn_bee.core.integers import Int
@@ -22,9 +21,6 @@ from fzn_bee.model.records import Model
 
 FEWEST_TASKS = 4
 """Search adds up fewer by itself."""
-
-MOST_LANES = 20
-"""Each takes a sum over all the boxes."""
 
 MOST_COSTS = 4
 """A cost of more terms is not a makespan with a few other aims."""
@@ -53,34 +49,7 @@ class _Load(NamedTuple):
 
 def projections(p: Problem) -> list[SharedResource]:
     """The resources that boxes imply. Ask before they are decomposed."""
-    found: list[SharedResource] = []
-    for template in p.living():
-        axes = template.projections(p) if isinstance(template, Apart) else []
-        for along, across in zip(axes, axes[::-1], strict=True):
-            found += [along, *_lanes(p, along, across)]
-    return found
-
-
-def _lanes(p: Problem, along: SharedResource, across: SharedResource) -> list[SharedResource]:
-    """Boxes of height 1 are tasks on machines. The total says enough if the machines are alike."""
-    places, count = [task.start for task in across.tasks], along.capacity.hi
-    alike = all(task.duration.fixed for task in along.tasks) and all(
-        x.size == count for x in places
-    )
-    if alike or count > min(MOST_LANES, len(places)):
-        return []
-    if any(not task.duration.lo == task.duration.hi == 1 for task in across.tasks):
-        return []
-    lanes: list[SharedResource] = []
-    for lane in sorted({value for x in places for value in x.values()}):
-        tasks = [
-            task._replace(demand=p.bit(p.eq(x, lane)))
-            for task, x in zip(along.tasks, places, strict=True)
-            if lane in x
-        ]
-        lanes.append(Cumulative(tasks, p.constant(1)))
-        lanes[-1].source = along.source
-    return lanes
+    return [each for t in p.living() if isinstance(t, Apart) for each in t.projections(p)]
 
 
 def post_loads(p: Problem, model: Model, implied: list[SharedResource]) -> None:
@@ -89,10 +58,9 @@ def post_loads(p: Problem, model: Model, implied: list[SharedResource]) -> None:
         return
     resources = [t for t in p.living() if isinstance(t, SharedResource)] + implied
     paths = []
-    if makespans := _makespans(p, model):
+    if resources and (makespans := _makespans(p, model)):
         precedences = Precedences(p)
-        resources += assigned_machines(p, precedences, FEWEST_TASKS)
-        paths = [Tails(p, precedences, x) for x in makespans if resources]
+        paths = [Tails(p, precedences, x) for x in makespans]
     paths = [tails for tails in paths if tails.reach > FEWEST_TASKS]
     # All are read before any is posted, since posting can outdate the roots.
     loads = [(each.source, load) for each in resources for load in _loads_of(p, each, paths)]

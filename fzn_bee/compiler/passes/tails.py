@@ -1,69 +1,13 @@
 """How long before a makespan a task must end: longest paths through the precedences."""
 
 from heapq import heappop, heappush
-from typing import NamedTuple
 
-from fzn_bee.compiler.passes.cases import LONGEST_SUM, Case
-from fzn_bee.constraints.extrema import Maximum
-from fzn_bee.constraints.linear import Equal, Linear
+from fzn_bee.compiler.passes.cases import Case
+from fzn_bee.compiler.passes.precedences import Precedences, stated_by
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.constraints.scheduling.resources import Task
 from fzn_bee.core.integers import Int
-from fzn_bee.core.literals import TRUE
-from fzn_bee.encoding.sums import Terms, extent, negated, normal_form
-
-
-class Precedence(NamedTuple):
-    """`first + terms + gap <= second`, for two roots."""
-
-    first: Int
-    terms: Terms
-    gap: int
-    second: Int
-
-
-class Precedences:
-    """Those that always hold, by the root at either end."""
-
-    def __init__(self, p: Problem) -> None:
-        self.leaving: dict[Int, list[Precedence]] = {}
-        self.entering: dict[Int, list[Precedence]] = {}
-        found: list[Precedence] = []
-        for template in p.living():
-            if isinstance(template, Linear) and template.when == TRUE:
-                found += stated_by(p, template)
-            elif isinstance(template, Maximum):
-                for x in template.xs:
-                    terms, constant = normal_form([(1, x), (-1, template.result)])
-                    found += _within(terms, -constant)
-        for precedence in found:
-            self.leaving.setdefault(precedence.first, []).append(precedence)
-            self.entering.setdefault(precedence.second, []).append(precedence)
-
-
-def stated_by(p: Problem, linear: Linear) -> list[Precedence]:
-    """Those that hold whenever a sum's relation does."""
-    if len(linear.terms) > LONGEST_SUM:
-        return []
-    linear.normalise(p)
-    found = _within(linear.terms, linear.bound)
-    if isinstance(linear, Equal):
-        found += _within(negated(linear.terms), -linear.bound)
-    return found
-
-
-def _within(terms: Terms, bound: int) -> list[Precedence]:
-    """`terms <= bound`, as a precedence from each wide term to the one term that is subtracted."""
-    wide = [term for term in terms if term[1].width > 2]
-    subtracted = [term for term in wide if term[0] < 0]
-    if not subtracted:
-        return []
-    sign, second = max(subtracted, key=lambda term: term[1].width)
-    return [
-        Precedence(first, [t for t in terms if t[1] not in (first, second)], -bound, second)
-        for coefficient, first in wide
-        if coefficient == -sign == 1
-    ]
+from fzn_bee.encoding.sums import Terms, extent, normal_form
 
 
 class Tails:

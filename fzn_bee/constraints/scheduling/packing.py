@@ -24,6 +24,9 @@ Side = tuple[Int, Int, Int]
 CROWDED = 0.8
 """Boxes that must fill this share of their space also get a cumulative along each axis."""
 
+MOST_MACHINES = 20
+"""Each has a task for every box."""
+
 
 class Apart(Template):
     """Any two boxes are separated along some axis. A few boxes become a clause a pair."""
@@ -49,8 +52,11 @@ class Apart(Template):
                 yield [] if self.strict else [side[1] for side in (*first, *second)], gaps
 
     def decompose(self, p: Problem) -> None:
-        self.alive = len(self.boxes) > p.options.tuning.paired_boxes
-        for lengths, gaps in () if self.alive else self._pairs():
+        machines = self._machines(p)
+        self.alive = not machines and len(self.boxes) > p.options.tuning.paired_boxes
+        for machine in machines:
+            p.post(machine)
+        for lengths, gaps in () if self.alive or machines else self._pairs():
             flat = [p.eq(length, 0) for length in lengths]
             p.post(Or(flat + [at_most(p, end, start) for end, start in gaps]))
         self._project(p)
@@ -89,6 +95,28 @@ class Apart(Template):
             found.append(Cumulative(tasks, p.constant(room)))
             found[-1].source = self.source
         return found
+
+    def _machines(self, p: Problem) -> list[Cumulative]:
+        """Rectangles of height 1 are tasks on machines, which the techniques for schedules suit."""
+        axes = self.projections(p) if p.rules and p.options.tuning.recover else []
+        for along in axes:
+            if not 0 < along.capacity.hi <= min(MOST_MACHINES, len(along.tasks)):
+                continue
+            if all(t.demand.lo == t.demand.hi == 1 and t.duration.lo > 0 for t in along.tasks):
+                places = [box[along is axes[0]][0] for box in self.boxes]
+                pairs = list(zip(along.tasks, places, strict=True))
+                return [
+                    Cumulative(
+                        [
+                            task._replace(demand=p.bit(p.eq(x, lane)))
+                            for task, x in pairs
+                            if lane in x
+                        ],
+                        p.constant(1),
+                    )
+                    for lane in sorted({value for x in places for value in x.values()})
+                ]
+        return []
 
     def _project(self, p: Problem) -> None:
         if resources := self.projections(p):

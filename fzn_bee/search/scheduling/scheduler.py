@@ -81,11 +81,11 @@ class Scheduler:
         if self._stage is Stage.IMPROVING and strategy.name in context.role.favoured:
             return True
         wait, settings = strategy.wait(), self._settings
-        hope = self._hope if strategy.yields_to_proof() else 0.0
-        longer = min((settings.hopeful_wait - 1) * hope * wait, settings.longest_hope)
+        longer = min((settings.hopeful_wait - 1) * self._hope * wait, settings.longest_hope)
+        late = context.clock.now - wait
         if strategy.name in context.role.postponed:
-            longer += settings.postponement
-        return wait + longer <= context.clock.now
+            late -= settings.postponement
+        return late >= longer or (late >= 0 and strategy.likelier_proof())
 
     def _hope_of_proof(self, strategies: list[Strategy]) -> float:
         """From 0 to 1. If neighbourhoods of most decisions are easy, the whole may be too."""

@@ -84,9 +84,9 @@ class Strategy:
         """The time, by the clock, until which it leaves the search to any other that is ready."""
         return 0.0
 
-    def yields_to_proof(self) -> bool:
-        """Whether it waits longer still when a proof by the others seems near."""
-        return True
+    def likelier_proof(self) -> bool:
+        """If so, it does not wait longer because a proof by the others seems near."""
+        return False
 
     def ready(self) -> bool:
         """Whether it has anything to do now. The search ends when no strategy has."""

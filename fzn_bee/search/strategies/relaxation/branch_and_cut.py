@@ -3,6 +3,7 @@
 It pays where the relaxation is tight or the tree is small, and gets little time elsewhere.
 """
 
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from fzn_bee.search.state.clock import STEP
@@ -27,8 +28,14 @@ class BranchAndCut(LinearStrategy):
     def applies(self) -> bool:
         return self.incumbent.best is not None or self.suits
 
-    def yields_to_proof(self) -> bool:
-        return not (self.suits or self.shared.balanced)
+    def likelier_proof(self) -> bool:
+        return self.shared.balanced or self._routed
+
+    @cached_property
+    def _routed(self) -> bool:
+        from fzn_bee.compiler.linear.routes import has_routes
+
+        return has_routes(self.compilation.prepared.problem, self.shared.cost_terms)
 
     def ready(self) -> bool:
         return self.shared.complete or self.compilation.encoded
