@@ -38,6 +38,7 @@ TYPED = (
     "encoding/[a-z]*.py",
     "constraints/**/[a-z]*.py",
     "compiler/decoding.py",
+    "compiler/linear/arcs.py",
     "compiler/mixing.py",
     "compiler/passes/assignments.py",
     "compiler/passes/cases.py",

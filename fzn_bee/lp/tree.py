@@ -2,7 +2,7 @@
 
 After the root, it takes the open node of the least cost, searches it depth first for a short
 while, and puts back what is left. It starts again whenever the root's program shrinks. It learns
-nothing from an empty node, and cuts only subtours below the root.
+nothing from an empty node, and cuts only tours and routes below the root.
 """
 
 from heapq import heappop, heappush

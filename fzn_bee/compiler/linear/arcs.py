@@ -6,7 +6,7 @@ or a predecessor.
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from fzn_bee.compiler.passes.precedences import Precedence, stated_by
 from fzn_bee.constraints.booleans import Or
@@ -18,7 +18,7 @@ from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.encoding.sums import extent
 from fzn_bee.lp.rows import Rows
 
-LONGEST_ROW = 4
+LONGEST_ROW: Final = 4
 """Two integers, and a distance or the literals of an arc and its reverse."""
 
 
@@ -91,8 +91,11 @@ class Arcs:
         self.floors[literal, root] = max(floor, self.floors.get((literal, root), floor))
 
     def _options(self, element: Element, when: int) -> Iterator[tuple[int, int, Int, int]]:
-        """Where `when` follows: the index's root's value, its literal, the option's root, and how
-        far that is above the result's."""
+        """The options whose choice makes `when` true.
+
+        Each is a value of the index's root, its literal, the option's root, and how far that root
+        is then above the result's.
+        """
         index, guards = element.index, (when, *self._guards.get(when, ()))
         for key, x in element.options.items():
             own = (key - index.offset) // index.scale

@@ -80,6 +80,9 @@ def recover_assignments(p: Problem, model: Model) -> None:
     times = _Times(p, model)
     found = list(_disjunctions(p, times, clauses))
     lengths = _lengths(found)
+    plain = [all(lengths[x] == own for x, own in each.distances.items()) for each in found]
+    if 2 * sum(plain) <= len(found):  # setup times matter most, and those are for local search
+        return
     options, edges = _graph(found, lengths)
     known = [edge for own in edges for edge in own if edge] + _ordered(times, lengths, options)
     covered: set[tuple[int, int]] = set()
@@ -92,9 +95,8 @@ def recover_assignments(p: Problem, model: Model) -> None:
         starts = [root.view(1, times.offsets.get(root, 0)) for root in roots]
         tasks = tasks_of(p, starts, [durations[root] for root in roots], demands)
         p.post(Cumulative(tasks, p.constant(1)))
-    for each, own in zip(found, edges, strict=True):
-        plain = all(lengths[start] == distance for start, distance in each.distances.items())
-        if each.exact and plain and own and covered.issuperset(own):
+    for each, own, no_setup in zip(found, edges, plain, strict=True):
+        if each.exact and no_setup and own and covered.issuperset(own):
             each.clause.alive = False
     p.propagate()
 

@@ -3,6 +3,8 @@
 They tell how long an optional task lasts, and how early it can start, if it runs at all.
 """
 
+from typing import Final
+
 from fzn_bee.constraints.booleans import AtMostOne, Or
 from fzn_bee.constraints.element import Lookup
 from fzn_bee.constraints.linear import Equal, Linear
@@ -12,10 +14,10 @@ from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import TRUE
 from fzn_bee.encoding.sums import Terms
 
-EFFORT = 300
+EFFORT: Final = 300
 """No more templates and literals are looked at for one case."""
 
-LONGEST_SUM = 24
+LONGEST_SUM: Final = 24
 """A duration is a sum over its options, and a longer sum is something else."""
 
 

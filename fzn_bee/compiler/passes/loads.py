@@ -5,7 +5,7 @@ choices, such as of a machine, the sum also gives the linear relaxation its boun
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from fzn_bee.compiler.passes.cases import Case
 from fzn_bee.compiler.passes.precedences import Precedences
@@ -19,10 +19,10 @@ from fzn_bee.core.literals import TRUE
 from fzn_bee.encoding.sums import Terms, extent
 from fzn_bee.model.records import Model
 
-FEWEST_TASKS = 4
+FEWEST_TASKS: Final = 4
 """Search adds up fewer by itself."""
 
-MOST_COSTS = 4
+MOST_COSTS: Final = 4
 """A cost of more terms is not a makespan with a few other aims."""
 
 

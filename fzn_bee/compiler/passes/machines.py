@@ -3,7 +3,7 @@
 Where one of `x + p <= y` and `y + q <= x` must hold for each two of some integers, those are the
 starts of tasks on one machine. The propagators get that machine too, so that edge finding,
 construction and the neighbourhoods of schedules apply. A task lasts for its least gap to another,
-so setup times stay with the pairs. Pairs that hold only under some further condition are missed.
+so setup times stay with the pairs. Pairs under a further condition are for `assignments.py`.
 """
 
 from collections.abc import Iterable, Mapping
