@@ -48,11 +48,15 @@ def makespan(tasks: int, constraint: str) -> Model:
 
 
 def loose_horizon(seed: int) -> tuple[Model, int]:
-    """Tasks on two machines, with far too much time allowed, and the least makespan."""
-    lengths = Random(seed).choices((1, 2, 3), k=10)
+    """Tasks on two machines, with far too much time allowed, and the least makespan.
+
+    The lengths are even and half their total is odd, so the load alone does not give that.
+    """
+    lengths = Random(seed).choices((2, 4), k=9)
+    lengths.append(2 + sum(lengths) % 4)
     starts, end, one, two, _ = tuple(range(10)), *range(10, 14)
     model = model_of(
-        [((0, 4000),)] * 11 + [1, 2, 3],
+        [((0, 4000),)] * 11 + [1, 2, 3, 4],
         [
             ("bee_cumulative", starts, tuple(end + n for n in lengths), (one,) * 10, two),
             *(("int_lin_le", (1, -1), (i, end), -n) for i, n in enumerate(lengths)),

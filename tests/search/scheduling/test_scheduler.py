@@ -160,6 +160,22 @@ def test_heuristics_yield_while_a_proof_seems_near(reach, gap, near):
     assert (rounds(compilation, "late") == 0) == near
 
 
+def test_a_likelier_proof_does_not_wait_for_one_that_seems_near():
+    class Rival(Steady):
+        name = "rival"
+
+        def wait(self):
+            return 0.5
+
+        def likelier_proof(self):
+            return True
+
+    compilation = improving()
+    compilation.context.incumbent.raise_bound(999)
+    take_turns(compilation, Rival, Proving, turns=100)
+    assert rounds(compilation, "rival") > 0
+
+
 def test_heuristics_that_have_never_gained_have_a_smaller_budget():
     compilation = compiled(model_of([((0, 1000),)] * 20, [], objective=0))
     compilation.context.incumbent.offer([1000] * 20, "search")

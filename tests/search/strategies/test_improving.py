@@ -96,7 +96,7 @@ def test_shrinking_keeps_the_old_formula_if_the_new_one_is_refused(monkeypatch):
     compilation = compiled(model, encoding="eager", tuning=Tuning(order_values=100))
     context = compilation.context
     encode(compilation)
-    context.incumbent.offer([*range(0, 30, 3), 30, 1, 2, 3], "search")
+    context.incumbent.offer([*range(0, 40, 4), 40, 1, 2, 3, 4], "search")
     monkeypatch.setattr(budget, "memory_limit", lambda: 50 * budget.BYTES_PER_CLAUSE)
     take_turns(compilation, Shrinking, turns=1)
     assert (context.counters["shrinkingRounds"], context.compilations) == (1, [compilation])
