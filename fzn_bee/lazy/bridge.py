@@ -52,6 +52,9 @@ class Bridge:
     _staged: bool
     """Whether the engine asks again after each batch, so that slow propagators can wait for it."""
     _work_limit: i64
+    _jumps: i64
+    _jump_limit: i64
+    """How often the engine has gone back, and how often it may."""
     _interrupt: Callable[[], object] | None
     _abandoned: bool
     """Out of work in an engine with no interrupt: it ends the question on its clauses alone."""
@@ -82,7 +85,8 @@ class Bridge:
         self._plans = []
         self._pending = []
         self._finishing = self._finished = self._staged = self._abandoned = False
-        self._work_limit = ENDLESS
+        self._work_limit = self._jump_limit = ENDLESS
+        self._jumps = 0
         self._interrupt = None
         network.restart()
 
@@ -117,6 +121,7 @@ class Bridge:
             return
         at = self._marks.size = 4 * level
         self._level = level
+        self._jumps += 1
         self.network.undo(self._marks.data[at])
         self.atoms.at_entry.size = min(self.atoms.at_entry.size, self.trail.size)
         self.trail.work += 25 * (self.atoms.reported.stack.size - self._marks.data[at + 1])
@@ -218,8 +223,8 @@ class Bridge:
 
     @cfunc
     def _watch_work(self) -> None:
-        if self.trail.work > self._work_limit:
-            self._work_limit = ENDLESS
+        if self.trail.work > self._work_limit or self._jumps > self._jump_limit:
+            self._work_limit = self._jump_limit = ENDLESS
             if self._interrupt is None:
                 self._abandoned, self._finished = True, False
             else:
@@ -334,9 +339,14 @@ class Bridge:
         """Steps so far, of a few nanoseconds each."""
         return self.trail.work
 
-    def allow_work(self, steps: i64) -> None:
-        """End the question after so many more steps."""
+    def jumps(self) -> int:
+        """How often the engine has gone back so far: after a conflict, or to restart."""
+        return self._jumps
+
+    def allow_work(self, steps: i64, jumps: i64) -> None:
+        """End the question after so many more steps, or jumps back."""
         self._abandoned = False
+        self._jump_limit = self._jumps + jumps
         self._work_limit = self.trail.work + steps
 
     def highest(self) -> int:

@@ -23,6 +23,10 @@ remove variables that the propagators may yet observe."""
 STEPS_PER_CONFLICT = 100_000
 """A question also ends after this many of the propagators' steps for each conflict allowed."""
 
+JUMPS_PER_CONFLICT = 10
+"""And after this many jumps back. CaDiCaL does not count a conflict that needs no analysis, and a
+value tried and ruled out is one, so it would go through a wide domain on no budget."""
+
 FEW_CONFLICTS = 10
 """A question that runs out of steps with fewer has hardly searched, so the next gets more."""
 
@@ -136,11 +140,13 @@ class Mixed(Incremental):
             self.bridge.order_pairs(self.ordered_pairs)
             self.ordered_pairs = 0
         before = self.work()[0]
-        self.bridge.allow_work(max(self.least_steps, STEPS_PER_CONFLICT * (conflicts or 1 << 40)))
+        most = conflicts or 1 << 40
+        steps = max(self.least_steps, STEPS_PER_CONFLICT * most)
+        self.bridge.allow_work(steps, JUMPS_PER_CONFLICT * max(most, FEW_CONFLICTS))
         answer = super().solve(list(self._inside(assumptions)), conflicts)
         if answer is None and self.work()[0] - before < min(conflicts or 0, FEW_CONFLICTS):
             self.least_steps *= 2  # one descent may take longer than was allowed
-        self.bridge.allow_work(LARGEST)  # work between questions must not interrupt the next
+        self.bridge.allow_work(LARGEST, LARGEST)  # work between questions must not end the next
         if self._ergo:
             self._solver.clear_interrupt()
         return None if answer and not self.bridge.accepted() else answer
@@ -199,5 +205,6 @@ class Mixed(Incremental):
 
     def counts(self) -> dict[str, int]:
         counts = super().counts()
+        counts["conflicts"] = max(counts["conflicts"], self.bridge.jumps() // JUMPS_PER_CONFLICT)
         counts["propagations"] += self.bridge.work() // STEPS_PER_PROPAGATION
         return counts

@@ -6,7 +6,7 @@ import weakref
 import pytest
 
 from fzn_bee.model.options import Tuning
-from fzn_bee.model.program import ALWAYS, Program, Sum
+from fzn_bee.model.program import ALWAYS, IN_ORDER, Decisions, Program, Sum
 from fzn_bee.model.records import Branching
 from fzn_bee.sat.mixed import Mixed
 from tests.fuzzing.printing import model_of
@@ -43,6 +43,28 @@ def test_a_question_ends_when_its_steps_run_out(monkeypatch, ergo):
     engine.least_steps = 0
     assert engine.solve((), 100) is None
     assert engine.solve((), 10**9)
+
+
+@pytest.mark.parametrize("ergo", [True, False])
+def test_values_that_fail_one_by_one_use_up_the_budget(ergo):
+    """`x = y` by a sum, and yet they differ. CaDiCaL counts no conflict for a value of `x`."""
+    model = model_of(
+        [((0, 20_000),), ((0, 20_000),), ((0, 40_000),), "bool", "bool"],
+        [
+            ("int_le_reif", 0, 1, 3),
+            ("int_le_reif", 1, 0, 4),
+            ("bool_clause", (), (3, 4)),
+            ("int_lin_eq", (1, 1, -1), (0, 1, 2), 0),
+            ("int_lin_eq", (2, -1), (0, 2), 0),
+        ],
+    )
+    formula = mixed(model, simplify="none", tuning=Tuning(ergo=ergo, lazy_values=0))
+    engine, x = formula.engine(), formula.theory.view(formula.problem.integer(0))
+    engine.settle()
+    engine.bridge.follow([Decisions([x], IN_ORDER, halving=False)])
+    engine.least_steps = 10**12
+    assert engine.solve((), 20) is None
+    assert engine.bridge.jumps() < 1000
 
 
 def test_an_objective_too_large_for_a_propagator_binds_the_integers_of_an_annotation():
