@@ -65,12 +65,11 @@ def _simplify(model: Model, options: Options, limits: Restrictions, assumed: Ass
     sharing.merge_duplicates(p)
     recovery.recover_cliques(p)
     implied.post_remainders(p)
-    projections = loads.projections(p)
     _decompose(p)
     implications.follow_implications(p)
     recovery.recover_alternatives(p)
     assignments.recover_assignments(p, model)
-    loads.post_loads(p, model, projections)
+    loads.post_loads(p, model)
     if options.simplify in ("sat", "bdd"):
         from fzn_bee.compiler.passes.complete import complete
 

@@ -29,6 +29,8 @@ class Problem(Store):
         """Sums with their values, which the templates imply but their linear rows do not."""
         self.inequalities: list[tuple[list[tuple[int, Int]], int]] = []
         """The same for sums with their upper bounds."""
+        self.implied: list[Template] = []
+        """Templates that hold, but are not worth their clauses. Passes may read them."""
         self.source = -1
         """The model's constraint to which new templates are put down."""
         self.defined: Int | None = None

@@ -151,12 +151,13 @@ def _disjunctions(
                 for origin, distance, same in times.origins(precedence):
                     if origin is start and precedence.second is not start:
                         distances[start], exact = distance, exact and same
+        if len(distances) < 2:
+            continue
         guards = [[-literal for literal in excuses]]
         if len(excuses) == 1 and (difference := differences.get(excuses[0])):
             guards = _sharing(p, difference, excuses[0])
             exact = exact and (isinstance(difference, Odd) or difference.when == -difference.unless)
-        if len(distances) == 2:
-            yield _Disjunction(clause, distances, guards, exact)
+        yield _Disjunction(clause, distances, guards, exact)
 
 
 def _sharing(p: Problem, difference: Equal | Odd, excuse: int) -> list[list[int]]:

@@ -12,7 +12,6 @@ from fzn_bee.compiler.passes.precedences import Precedences
 from fzn_bee.compiler.passes.tails import Tails
 from fzn_bee.constraints.linear import AtMost, Equal
 from fzn_bee.constraints.problem import Problem
-from fzn_bee.constraints.scheduling.packing import Apart
 from fzn_bee.constraints.scheduling.resources import WINDOWS, SharedResource, Task
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import TRUE
@@ -47,16 +46,11 @@ class _Load(NamedTuple):
     """If not, only the linear relaxation gets it."""
 
 
-def projections(p: Problem) -> list[SharedResource]:
-    """The resources that boxes imply. Ask before they are decomposed."""
-    return [each for t in p.living() if isinstance(t, Apart) for each in t.projections(p)]
-
-
-def post_loads(p: Problem, model: Model, implied: list[SharedResource]) -> None:
+def post_loads(p: Problem, model: Model) -> None:
     """Bound the makespan by each resource, and post the loads that depend on choices."""
     if not (p.rules and p.options.tuning.recover):
         return
-    resources = [t for t in p.living() if isinstance(t, SharedResource)] + implied
+    resources = [t for t in p.living() + p.implied if isinstance(t, SharedResource)]
     paths = []
     if resources and (makespans := _makespans(p, model)):
         precedences = Precedences(p)

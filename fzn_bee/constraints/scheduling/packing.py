@@ -52,14 +52,16 @@ class Apart(Template):
                 yield [] if self.strict else [side[1] for side in (*first, *second)], gaps
 
     def decompose(self, p: Problem) -> None:
-        machines = self._machines(p)
+        axes = self._projections(p)
+        machines = self._machines(p, axes) if p.rules and p.options.tuning.recover else []
         self.alive = not machines and len(self.boxes) > p.options.tuning.paired_boxes
         for machine in machines:
             p.post(machine)
         for lengths, gaps in () if self.alive or machines else self._pairs():
             flat = [p.eq(length, 0) for length in lengths]
             p.post(Or(flat + [at_most(p, end, start) for end, start in gaps]))
-        self._project(p)
+        if axes:
+            self._project(p, axes)
 
     def estimate(self, options: Options) -> int:
         limit, count = options.tuning.order_values, len(self.boxes)
@@ -83,7 +85,7 @@ class Apart(Template):
         starts, ends = ([[view(side[i]) for side in box] for box in self.boxes] for i in (0, 2))
         theory.post(Boxes(starts, ends, list(map(theory.condition, solid))))
 
-    def projections(self, p: Problem) -> list[Cumulative]:
+    def _projections(self, p: Problem) -> list[Cumulative]:
         """For more than a few rectangles, each axis as a resource along the other."""
         boxes = self.boxes
         if len(boxes) < 4 or len(boxes[0]) != 2 or any(s[1].lo < 0 for box in boxes for s in box):
@@ -96,9 +98,8 @@ class Apart(Template):
             found[-1].source = self.source
         return found
 
-    def _machines(self, p: Problem) -> list[Cumulative]:
+    def _machines(self, p: Problem, axes: list[Cumulative]) -> list[Cumulative]:
         """Rectangles of height 1 are tasks on machines, which the techniques for schedules suit."""
-        axes = self.projections(p) if p.rules and p.options.tuning.recover else []
         for along in axes:
             if not 0 < along.capacity.hi <= min(MOST_MACHINES, len(along.tasks)):
                 continue
@@ -118,13 +119,15 @@ class Apart(Template):
                 ]
         return []
 
-    def _project(self, p: Problem) -> None:
-        if resources := self.projections(p):
-            room = prod(resource.capacity.hi for resource in resources)
-            area = sum(prod(side[1].lo for side in box) for box in self.boxes)
-            p.require(area <= room)
-            for resource in resources if area >= CROWDED * room else ():
+    def _project(self, p: Problem, axes: list[Cumulative]) -> None:
+        room = prod(resource.capacity.hi for resource in axes)
+        area = sum(prod(side[1].lo for side in box) for box in self.boxes)
+        p.require(area <= room)
+        for resource in axes:
+            if area >= CROWDED * room:
                 p.post(resource)
+            else:
+                p.implied.append(resource)
 
 
 def _sides(p: Problem, starts: list[Int], lengths: list[Int]) -> list[Side]:
