@@ -31,4 +31,5 @@ class Settings(Thresholds):
     relaxation: complete.Relaxation = complete.Relaxation()
     mip: heuristics.Mip = heuristics.Mip()
     lattice: complete.Lattice = complete.Lattice()
+    subproblems: complete.Subproblems = complete.Subproblems()
     listing: complete.Listing = complete.Listing()

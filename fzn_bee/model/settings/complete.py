@@ -101,6 +101,24 @@ class Cores(Thresholds):
     it has stopped."""
 
 
+class Subproblems(Thresholds):
+    """Bin packings and ordered tours within a model."""
+
+    wait: float = 0.15
+    wait_per_constraint: float = 2e-4
+    """About twenty times what it takes to see that a model has neither."""
+    weight: float = 16.0
+    seconds: float = 0.25
+    """Its weight has halved after this much time of its own."""
+    steps_per_bin: int = 4
+    """A cost that has more steps is not that of the bins."""
+    cells: int = 30_000_000
+    """Items times the capacity: the most that one knapsack may take."""
+    dives: int = 20
+    conflicts: int = 200
+    """For fitting the rest of the model around a packing or a tour."""
+
+
 class Listing(Thresholds):
     """Listing, counting and fixed search. Work is counted in NumPy's operations on one number."""
 

@@ -15,6 +15,7 @@ from fzn_bee.search.strategies.local_search import LocalSearch
 from fzn_bee.search.strategies.relaxation.branch_and_cut import BranchAndCut
 from fzn_bee.search.strategies.relaxation.lattice import LatticeSearch
 from fzn_bee.search.strategies.relaxation.mip import PartSearch, WholeSearch
+from fzn_bee.search.strategies.relaxation.patterns import PatternSearch
 from fzn_bee.search.strategies.second_formula import SecondFormula
 from fzn_bee.search.strategies.shrinking import Shrinking
 from fzn_bee.search.strategies.symmetry import Symmetry
@@ -43,6 +44,7 @@ def strategies(options: Options, stage: Stage = Stage.BOTH) -> Table:
             Approach,
             Symmetry,
             *improvers,
+            PatternSearch,
             LatticeSearch,
             PartSearch,
             BranchAndCut,
@@ -59,7 +61,8 @@ def _improvers(options: Options) -> Table:
     from fzn_bee.search.strategies.lns.projects import Projects
     from fzn_bee.search.strategies.lns.recompiling import Recompiling
     from fzn_bee.search.strategies.lns.schedules import Schedules
+    from fzn_bee.search.strategies.relaxation.ordered_tour import OrderedTour
 
     if options.engine != "cadical":
         return [Recompiling]
-    return [Projects, Cores, Descent, Schedules, Neighbourhoods, Recompiling]
+    return [Projects, Cores, Descent, Schedules, Neighbourhoods, Recompiling, OrderedTour]

@@ -1,0 +1,37 @@
+"""What the strategies share that solve one textbook problem, if the model contains it."""
+
+from collections.abc import Iterator
+
+from fzn_bee.search.scheduling.strategy import Strategy
+
+
+class Subproblem(Strategy):
+    """Its work is one generator, which ends at once on most models."""
+
+    proves = True
+
+    def ready(self) -> bool:
+        settings, size = self.settings.subproblems, len(self.context.model.constraints)
+        return self.clock.now >= settings.wait + settings.wait_per_constraint * size
+
+    def start(self) -> None:
+        goal = self.compilation.prepared.blueprint.goal
+        self.terms, self.constant = (goal.parts, goal.parts_constant) if goal else ([], 0)
+        """The cost."""
+        self._work, self._done = self.search(), False
+
+    def search(self) -> Iterator[int]:
+        """Yields the clock's steps after each piece of work."""
+        raise NotImplementedError
+
+    def step(self, seconds: float) -> None:
+        stop = self.clock.now + seconds
+        for steps in self._work:
+            self.clock.charge(steps=steps)
+            if self.clock.now >= stop or self.context.finished or not self.ready():
+                return
+        self._done = True
+
+    def claim(self) -> float:
+        settings = self.settings.subproblems
+        return 0.0 if self._done else settings.weight / (1 + self.spent / settings.seconds)
