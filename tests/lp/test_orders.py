@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 from fzn_bee.compiler.linear.orders import longest_order
-from fzn_bee.search.strategies.relaxation.ordered_tour import OrderedTour
+from fzn_bee.search.strategies.relaxation.textbook import OrderedTour
 from tests.lazy.models import Sheet
 from tests.search.harness import compiled, take_turns, with_a_solution
 

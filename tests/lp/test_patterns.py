@@ -160,6 +160,43 @@ def test_it_alone_settles_whether_items_fit(bins, weights, fits):
     assert compilation.context.finished
 
 
+def balancing(weights, machines, form):
+    """The least greatest load."""
+    sheet, total = Sheet(), sum(weights)
+    xs, span = [sheet.integer(1, machines) for _ in weights], sheet.integer(0, total)
+    if form == "cumulative":
+        ones = [sheet.add(1)] * len(xs)
+        sheet.post("bee_cumulative", xs, ones, list(map(sheet.add, weights)), span)
+    elif form == "global":
+        loads = [sheet.integer(0, total) for _ in range(machines)]
+        sheet.post("bee_bin_packing_load", loads, xs, weights, 1)
+        sheet.post("array_int_maximum", span, loads)
+    for machine in range(1, machines + 1) if form == "sum" else ():
+        column = [sheet.add("bool") for _ in xs]
+        for x, literal in zip(xs, column, strict=True):
+            sheet.post("int_eq_reif", x, sheet.add(machine), literal)
+        sheet.post("int_lin_le", (*weights, -1), (*column, span), 0)
+    return sheet.model(objective=span)
+
+
+@pytest.mark.parametrize("form", ["sum", "global", "cumulative"])
+def test_it_alone_finds_and_proves_the_least_greatest_load(form):
+    rng, closed = Random(form), 0
+    for _ in range(8):
+        weights = [rng.randint(10, 40) for _ in range(7)]
+        optimum = min(
+            max(sum(w for w, b in zip(weights, bins, strict=True) if b == m) for m in range(3))
+            for bins in product(range(3), repeat=7)
+        )
+        compilation = with_a_solution(balancing(weights, 3, form))
+        for _ in range(20):  # it waits for the search to stall
+            compilation.context.clock.charge(seconds=compilation.context.clock.now)
+            incumbent = searched_alone(compilation)
+        assert incumbent.lower <= optimum <= incumbent.upper
+        closed += incumbent.closed
+    assert closed >= 7
+
+
 def test_the_relaxation_bounds_every_packing_and_a_dive_gives_one():
     rng, tight = Random(0), 0
     for _ in range(150):

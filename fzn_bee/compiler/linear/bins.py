@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.constraints.booleans import AtMostOne, Or
+from fzn_bee.constraints.problem import Problem
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import TRUE
 from fzn_bee.encoding.encoder import Encoder
 from fzn_bee.encoding.sums import Terms, extent, normal_form
+from fzn_bee.model.records import Domain
 
 SHORTEST_SUM = 4
 
@@ -35,13 +37,27 @@ class Dimension(NamedTuple):
     """For a literal, its item and its bin. An item may have more places, in none of the bins."""
     items: list[list[int]]
 
-    def demand(self) -> int:
+    def demand(self) -> float:
         """How many times the items fill the largest bin."""
-        return sum(self.weights.values()) // max(1, *[each.capacity for each in self.bins])
+        largest = max(1, *[each.capacity for each in self.bins])
+        return min(sum(self.weights.values()), largest * len(self.bins)) / largest
+
+    def within(self, p: Problem, domains: list[Domain]) -> "Dimension":
+        """With the capacities that these domains of the model's variables leave."""
+        declared = {x.root: (x, domain) for x, domain in zip(p.declared, domains, strict=True) if x}
+
+        def greatest(room: Int) -> int:
+            x, domain = declared.get(room.root) or (room, ((room.lo, room.hi),))
+            ends = [(end - x.offset) // x.scale for end in (domain[0][0], domain[-1][1])]
+            return room.lo if room.fixed else max(room.scale * end + room.offset for end in ends)
+
+        capacities = [min(each.capacity, *map(greatest, each.rooms)) for each in self.bins]
+        pairs = zip(self.bins, capacities, strict=True)
+        return self._replace(bins=[each._replace(capacity=capacity) for each, capacity in pairs])
 
 
 def tightest_dimension(formula: Formula) -> Dimension | None:
-    """The one that needs most bins, if any needs several."""
+    """Of those that have several bins, the one that needs most."""
     bins = [each for each in _bins(formula) if each.weights]
     bins.sort(key=lambda each: -len(each.weights))
     items = _items(formula) if len(bins) > 1 else []
@@ -61,7 +77,7 @@ def tightest_dimension(formula: Formula) -> Dimension | None:
             dimension.places[literal] = item, len(dimension.bins)
         dimension.bins.append(each)
     packings = [_with_choices(each) for each in found if len(each.bins) > 1]
-    return max([each for each in packings if each.demand()], key=Dimension.demand, default=None)
+    return max([each for each in packings if each.weights], key=Dimension.demand, default=None)
 
 
 def _with_choices(dimension: Dimension) -> Dimension:
@@ -92,13 +108,12 @@ def _bins(formula: Formula) -> Iterator[Bin]:
         elif name == "bee_bin_packing_load":
             held = _by_value(enc, zip(map(integer, args[1]), args[2], strict=True))
             for number, load in enumerate(args[0], args[3]):
-                fixed, capacity = held[number].pop(TRUE, 0), model.variables[load].domain[-1][1]
-                yield Bin(held[number], capacity - fixed, [integer(load).view(1, -fixed)])
+                yield _limited(held[number], model.variables[load].domain[-1][1], integer(load))
         elif name == "bee_cumulative" and all(integer(v).hi == integer(v).lo == 1 for v in args[1]):
             tasks = [(integer(s), integer(r).lo) for s, r in zip(args[0], args[2], strict=True)]
             held = _by_value(enc, [task for task in tasks if task[0].size <= 2 * len(tasks)])
             for weights in held.values():
-                yield Bin(weights, integer(args[3]).hi - weights.pop(TRUE, 0), [])
+                yield _limited(weights, integer(args[3]).hi, integer(args[3]))
 
 
 def _by_value(enc: Encoder, items: Iterable[tuple[Int, int]]) -> dict[int, Counter[int]]:
@@ -108,6 +123,11 @@ def _by_value(enc: Encoder, items: Iterable[tuple[Int, int]]) -> dict[int, Count
         for value in x.values() if weight > 0 else ():
             held[value][enc.eq(x, value)] += weight
     return held
+
+
+def _limited(weights: dict[int, int], capacity: int, limit: Int) -> Bin:
+    fixed = weights.pop(TRUE, 0)
+    return Bin(weights, capacity - fixed, [limit.view(1, -fixed)])
 
 
 def _of_sum(enc: Encoder, terms: Terms, bound: int) -> Bin:

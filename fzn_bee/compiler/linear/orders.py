@@ -46,26 +46,16 @@ Legs = dict[frozenset[Int], _Leg]
 
 
 class Order:
-    """Places in a row or a ring, each with one of as many values.
+    """Places in a row or a ring, each with one of as many values."""
 
-    Only `placed` may be asked once the problem has changed.
-    """
-
-    def __init__(self, places: list[Int], legs: Legs, declared: dict[Int, tuple[int, Int]]) -> None:
-        """`declared` has a variable of the model for each place's root, and its view."""
-        self._legs = legs
+    def __init__(self, places: list[Int], legs: Legs) -> None:
+        self._places, self._legs = places, legs
         self._ring = frozenset((places[0].root, places[-1].root)) in legs
         self._nodes = {v: i for i, v in enumerate(sorted({v for x in places for v in x.values()}))}
         self._pairs = list(pairwise(places + places[: self._ring]))
         self._ends = [] if self._ring else [places[0], places[-1]]
         self.size = len(places) + (not self._ring)
         """The tour's nodes: the values, and for a row one more, which joins its ends."""
-        self._choices = [
-            {node: (variable, x.scale * own + x.offset) for node, own in self._values(place)}
-            for place in places
-            for variable, x in [declared[place.root]]
-        ]
-        """For each place and node: a variable of the model, and its value."""
 
     @property
     def roots(self) -> set[Int]:
@@ -108,24 +98,22 @@ class Order:
                 for node, value in self._values(x)
             }
 
-    def placed(self, successors: list[int]) -> Iterator[tuple[int, int]]:
-        """Variables of the model, with the values that a tour gives them."""
-        node = self.size - 1
-        for choices in self._choices:
+    def placed(self, successors: dict[int, int]) -> Iterator[tuple[Int, int]]:
+        """Each place, with the value that a tour gives it."""
+        values, node = list(self._nodes), self.size - 1
+        for x in self._places:
             node = successors[node]
-            if node in choices:
-                yield choices[node]
+            yield x, values[node]
 
 
 def longest_order(p: Problem, cost: Terms) -> Order | None:
     """Of the permutations whose every place has a cost with the next."""
     permutations = [t.xs for t in p.templates if type(t) is AllDifferent and len(t.xs) in PLACES]
     legs = _legs(p, cost) if permutations else {}
-    declared = {x.root: (variable, x) for variable, x in enumerate(p.declared) if x and legs}
     for xs in sorted(permutations, key=len, reverse=True):
-        places = _in_order(xs, legs) if all(x.root in declared for x in xs) else []
+        places = _in_order(xs, legs)
         if places and len({value for x in xs for value in x.values()}) == len(xs):
-            return Order(places, legs, declared)
+            return Order(places, legs)
     return None
 
 

@@ -6,7 +6,7 @@ construction and the neighbourhoods of schedules apply. A task lasts for its lea
 so setup times stay with the pairs. Pairs under a further condition are for `assignments.py`.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations
 
 from fzn_bee.compiler.passes.recovery import cliques
@@ -16,7 +16,7 @@ from fzn_bee.model.program import ALWAYS, LARGEST, Program, Resource, Usage
 FEWEST_TASKS = 3
 
 Gaps = dict[tuple[int, int], int]
-"""For two sides, the least distance from the first to the second, if it comes first."""
+"""For two starts, by number, the least distance from the first to the second, if it comes first."""
 
 
 def recover_machines(
@@ -37,15 +37,21 @@ def recover_machines(
             partners[a], partners[b] = b, a
     # `if c then a else b` gives a clause with `c` and one with its negation.
     either += [(partners[c], partners[c ^ 1]) for c in partners if c & 1 and c ^ 1 in partners]
-    gaps = _disjunctions((implied.get(a, {}), implied.get(b, {})) for a, b in either)
-    edges = sorted((x >> 1, y >> 1) for x, y in gaps if x < y)
-    for clique in cliques(len(program.variables) // 3, edges, FEWEST_TASKS) if edges else ():
-        lengths = dict.fromkeys([2 * x for x in clique], max(gaps.values()))
-        for x, y in combinations(lengths, 2):
-            lengths[x], lengths[y] = min(lengths[x], gaps[x, y]), min(lengths[y], gaps[y, x])
+    for lengths in machines((implied.get(a, {}), implied.get(b, {})) for a, b in either):
         tasks = [Usage((x, 0), (0, p), (x, p), (ALWAYS, 1)) for x, p in lengths.items()]
         if sum(lengths.values()) <= LARGEST:
             program.records.append(Resource(tasks, (0, 1), unary=True, implied=True))
+
+
+def machines(alternatives: Iterable[tuple[Gaps, Gaps]]) -> Iterator[dict[int, int]]:
+    """From the gaps of which one or the other must hold: each clique's starts and lengths."""
+    gaps = _disjunctions(alternatives)
+    edges = sorted((x, y) for x, y in gaps if x < y)
+    for clique in cliques(1 + max(map(max, edges)), edges, FEWEST_TASKS) if edges else ():
+        lengths = dict.fromkeys(clique, max(gaps.values()))
+        for x, y in combinations(clique, 2):
+            lengths[x], lengths[y] = min(lengths[x], gaps[x, y]), min(lengths[y], gaps[y, x])
+        yield lengths
 
 
 def _disjunctions(alternatives: Iterable[tuple[Gaps, Gaps]]) -> Gaps:

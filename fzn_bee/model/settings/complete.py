@@ -102,21 +102,25 @@ class Cores(Thresholds):
 
 
 class Subproblems(Thresholds):
-    """Bin packings and ordered tours within a model."""
+    """Textbook problems within a model."""
 
     wait: float = 0.15
-    wait_per_constraint: float = 2e-4
-    """About twenty times what it takes to see that a model has neither."""
+    wait_per_constraint: float = 1e-4
+    """About twenty times what it takes to see that a model has none."""
     weight: float = 16.0
     seconds: float = 0.25
     """Its weight has halved after this much time of its own."""
     steps_per_bin: int = 4
     """A cost that has more steps is not that of the bins."""
+    capacity_terms: int = 2
+    """A cost of no more terms may limit the bins' capacity."""
+    stalled: float = 0.3
+    """Smaller bins are tried once this share of the time has brought no gain."""
     cells: int = 30_000_000
     """Items times the capacity: the most that one knapsack may take."""
     dives: int = 20
     conflicts: int = 200
-    """For fitting the rest of the model around a packing or a tour."""
+    """For fitting the rest of the model around one's solution."""
 
 
 class Listing(Thresholds):

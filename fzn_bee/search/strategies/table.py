@@ -61,8 +61,17 @@ def _improvers(options: Options) -> Table:
     from fzn_bee.search.strategies.lns.projects import Projects
     from fzn_bee.search.strategies.lns.recompiling import Recompiling
     from fzn_bee.search.strategies.lns.schedules import Schedules
-    from fzn_bee.search.strategies.relaxation.ordered_tour import OrderedTour
+    from fzn_bee.search.strategies.relaxation.textbook import OrderedTour, TimeIndex
 
     if options.engine != "cadical":
         return [Recompiling]
-    return [Projects, Cores, Descent, Schedules, Neighbourhoods, Recompiling, OrderedTour]
+    return [
+        Projects,
+        Cores,
+        Descent,
+        Schedules,
+        Neighbourhoods,
+        Recompiling,
+        OrderedTour,
+        TimeIndex,
+    ]

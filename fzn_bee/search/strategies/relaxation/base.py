@@ -1,6 +1,7 @@
 """What the strategies on the linear program share. It loads neither NumPy nor HiGHS by itself."""
 
 from functools import cached_property
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from fzn_bee.compiler.linear import completion
@@ -12,18 +13,26 @@ if TYPE_CHECKING:
     from fzn_bee.search.strategies.relaxation.linear import LinearModel
 
 
+def highs_loads() -> bool:
+    """It does not beside OR-Tools, which has its own copy."""
+    try:
+        import_module("highspy")
+    except ImportError:
+        return False
+    return True
+
+
 def linear_model(compilation: Compilation, lattices: bool = False) -> "LinearModel | None":
     """None if the rows are too many, or HiGHS does not load."""
     from fzn_bee.compiler.linear.relaxation import linearise
 
     # Before the formula is made, another strategy may take the problem and change it.
     prepared = compilation.prepared if compilation.encoded else compilation.take()
-    if (relaxation := linearise(prepared.blueprint, lattices, compilation.encoded)) is None:
+    relaxation = linearise(prepared.blueprint, lattices, compilation.encoded)
+    if relaxation is None or not highs_loads():
         return None
-    try:
-        from fzn_bee.search.strategies.relaxation.linear import LinearModel
-    except ImportError:  # highspy does not load beside OR-Tools, which has its own HiGHS
-        return None
+    from fzn_bee.search.strategies.relaxation.linear import LinearModel
+
     return LinearModel(compilation, relaxation)
 
 

@@ -2,27 +2,35 @@
 
 from collections.abc import Iterator
 
-from fzn_bee.search.scheduling.strategy import Strategy
+from fzn_bee.search.scheduling.strategy import Needs, Strategy
+from fzn_bee.search.strategies.relaxation.base import highs_loads
 
 
 class Subproblem(Strategy):
     """Its work is one generator, which ends at once on most models."""
 
-    proves = True
+    needs, proves = Needs.MODEL, True
 
     def ready(self) -> bool:
         settings, size = self.settings.subproblems, len(self.context.model.constraints)
         return self.clock.now >= settings.wait + settings.wait_per_constraint * size
 
     def start(self) -> None:
+        self.problem = self.compilation.prepared.problem
         goal = self.compilation.prepared.blueprint.goal
         self.terms, self.constant = (goal.parts, goal.parts_constant) if goal else ([], 0)
         """The cost."""
         self._work, self._done = self.search(), False
+        self.clock.charge(steps=len(self.problem.templates))
 
     def search(self) -> Iterator[int]:
         """Yields the clock's steps after each piece of work."""
         raise NotImplementedError
+
+    def load_highs(self) -> bool:
+        """Whether HiGHS can be used."""
+        self.clock.charge(seconds=self.settings.relaxation.loading)
+        return highs_loads()
 
     def step(self, seconds: float) -> None:
         stop = self.clock.now + seconds
