@@ -9,8 +9,10 @@ from fzn_bee.compiler.passes import (
     implications,
     implied,
     loads,
+    orderings,
     polarity,
     recovery,
+    rectangles,
     sharing,
 )
 from fzn_bee.compiler.passes.unbounded import Assumed, assume_ranges, is_unbounded
@@ -68,7 +70,9 @@ def _simplify(model: Model, options: Options, limits: Restrictions, assumed: Ass
     _decompose(p)
     implications.follow_implications(p)
     recovery.recover_alternatives(p)
-    assignments.recover_assignments(p, model)
+    clauses = orderings.orderings(p)
+    assignments.recover_assignments(p, model, clauses)
+    rectangles.recover_rectangles(p, model, clauses)
     loads.post_loads(p, model)
     if options.simplify in ("sat", "bdd"):
         from fzn_bee.compiler.passes.complete import complete

@@ -19,6 +19,9 @@ HEADROOM = 2.0**60
 VIOLATION = 1e-6
 """A solution breaks a row if it is this far beyond it: more than HiGHS's tolerance."""
 
+WIDE = 10
+"""A program with this many columns a row gets all its rows at once, since most will be needed."""
+
 Status = highspy.HighsModelStatus
 
 
@@ -81,6 +84,9 @@ class Simplex:
         equations = program.matrix.only(program.matrix.exact)
         self._load(equations, np.full(equations.height, -1))
         self.pool(program.matrix.only(~program.matrix.exact))
+        if WIDE * program.matrix.height <= len(program.cost):
+            self._waiting[:] = False
+            self._load(self._pool, np.arange(self._pool.height))
 
     def pool(self, rows: Matrix) -> None:
         """Take more inequalities."""

@@ -11,6 +11,7 @@ from typing import TypeVar
 
 from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.linear.capacities import limit_pairs
+from fzn_bee.compiler.passes.recovery import components
 from fzn_bee.constraints import equality
 from fzn_bee.constraints.booleans import Or
 from fzn_bee.constraints.element import Element
@@ -73,17 +74,11 @@ def _components(
     graph: Graph[T], cost: Collection[int]
 ) -> Iterator[tuple[dict[T, int], dict[tuple[int, int], int]]]:
     """Each one's members, with the shifts that make them equal in pairs, and its pairs."""
-    seen: set[T] = set()
-    for first in graph:
-        if first in seen:
-            continue
-        members, shifts = [first], {first: 0}
-        for member in members:  # grows as it is read
+    for members in components(graph):
+        shifts = {members[0]: 0}
+        for member in members:
             for other, (_, above) in graph[member].items():
-                if other not in shifts:
-                    shifts[other] = shifts[member] + above
-                    members.append(other)
-        seen.update(members)
+                shifts.setdefault(other, shifts[member] + above)
         places = {member: i for i, member in enumerate(members)}
         pairs = {
             (places[member], places[other]): literal

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 
 from fzn_bee.compiler.linear.arcs import Arc, Arcs
+from fzn_bee.compiler.passes.recovery import components
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.core.integers import Int
 from fzn_bee.lp.rows import LARGEST, Routes, Row, Rows
@@ -74,14 +75,8 @@ def _components(arcs: Arcs, costs: int) -> Iterator[tuple[list[Int], list[Arc]]]
         if arc.tail in inner and arc.head in inner:
             touching[arc.tail].append(arc)
             touching[arc.head].append(arc)
-    seen: set[Int] = set()
-    for first in touching:
-        nodes = [] if first in seen else [first]
-        seen.add(first)
-        for node in nodes:  # grows as it is read
-            near = [x for arc in touching[node] for x in arc[:2] if x not in seen]
-            nodes += dict.fromkeys(near)
-            seen.update(near)
+    near = {node: [x for arc in own for x in arc[:2]] for node, own in touching.items()}
+    for nodes in components(near):
         if len(nodes) in NODES and len(nodes) <= 2 * costs:
             yield nodes, [arc for node in nodes for arc in touching[node] if arc.tail is node]
 

@@ -9,26 +9,20 @@ from collections.abc import Iterator
 from itertools import combinations, permutations, product
 from typing import Final, NamedTuple
 
-from fzn_bee.compiler.passes.precedences import Precedence, Precedences, stated_by
+from fzn_bee.compiler.passes.orderings import Distance, Ordering, Times, integer_of, least_distances
+from fzn_bee.compiler.passes.precedences import stated_by
 from fzn_bee.compiler.passes.recovery import cliques
 from fzn_bee.constraints import equality
 from fzn_bee.constraints.booleans import Odd, Or
-from fzn_bee.constraints.linear import AtMost, Equal
+from fzn_bee.constraints.linear import Equal
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.constraints.scheduling.cumulative import Cumulative
 from fzn_bee.constraints.scheduling.resources import tasks_of
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import TRUE
-from fzn_bee.encoding.sums import Terms, negated, normal_form
 from fzn_bee.model.records import Model
 
 FEWEST_TASKS: Final = 4
-
-LONGEST_CLAUSE: Final = 4
-"""Two orders, and the absence of either task."""
-
-Distance = tuple[Terms, int]
-"""At most one term, and a constant."""
 
 
 class _Disjunction(NamedTuple):
@@ -43,51 +37,22 @@ class _Disjunction(NamedTuple):
     """Whether the clause says no more than that."""
 
 
-class _Times:
-    """Distances between the model's own integers, of which a start and its end may share a root."""
-
-    def __init__(self, p: Problem, model: Model) -> None:
-        self.precedences = Precedences(p)
-        self.offsets: dict[Int, int] = {}
-        """For a root, that of the first integer declared on it, which is taken for the start."""
-        for variable, x in zip(model.variables, p.declared, strict=True):
-            if x is not None and x.scale == 1 and not variable.introduced:
-                self.offsets.setdefault(x.root, x.offset)
-
-    def origins(self, precedence: Precedence) -> list[tuple[Int, Distance, bool]]:
-        """Its first root, and those just before that, in case it is a task's end.
-
-        Each comes with its distance to the second, and whether that says all that the row says.
-        """
-        first, terms, gap, second = precedence
-        leaving, found = self.precedences.leaving.get(first, []), []
-        for origin, more, further, _ in [
-            Precedence(first, [], 0, first),
-            *self.precedences.entering.get(first, []),
-        ]:
-            length, constant = normal_form([*terms, *more])
-            shift = self.offsets.get(second, 0) - self.offsets.get(origin, 0)
-            same = origin is first or Precedence(first, negated(more), -further, origin) in leaving
-            if len(length) < 2:
-                found.append((origin, (length, gap + further + constant + shift), same))
-        return found
-
-
-def recover_assignments(p: Problem, model: Model) -> None:
+def recover_assignments(p: Problem, model: Model, orderings: list[Ordering]) -> None:
     """Post each machine, in place of the clauses that it implies."""
-    if not (p.rules and p.options.tuning.recover) or not (clauses := _candidates(p)):
+    clauses = [each for each in orderings if len(each.rows) == 2]
+    if not any(each.excuses for each in clauses):
         return
-    times = _Times(p, model)
+    times = Times(p, model)
     found = list(_disjunctions(p, times, clauses))
-    lengths = _lengths(found)
+    lengths = least_distances([pair for each in found for pair in each.distances.items()])
     plain = [all(lengths[x] == own for x, own in each.distances.items()) for each in found]
     if 2 * sum(plain) <= len(found):  # setup times matter most, and those are for local search
         return
     options, edges = _graph(found, lengths)
     known = [edge for own in edges for edge in own if edge] + _ordered(times, lengths, options)
     covered: set[tuple[int, int]] = set()
-    durations = {root: _integer(p, length) for root, length in lengths.items()}
-    p.source = clauses[0][0].source
+    durations = {root: integer_of(p, length) for root, length in lengths.items()}
+    p.source = clauses[0].clause.source
     for clique in cliques(len(options), known, FEWEST_TASKS):
         lasting = [i for i in clique if durations[options[i][0]].lo > 0]
         covered.update(combinations(lasting, 2))
@@ -101,41 +66,7 @@ def recover_assignments(p: Problem, model: Model) -> None:
     p.propagate()
 
 
-def _integer(p: Problem, distance: Distance) -> Int:
-    terms, constant = distance
-    return terms[0][1].view(terms[0][0], constant) if terms else p.constant(constant)
-
-
-def _candidates(p: Problem) -> list[tuple[Or, list[AtMost], list[int]]]:
-    """Short clauses, each with its two rows and its other literals, if some have others."""
-    orders: dict[int, AtMost] = {}
-    gates: dict[int, list[int]] = {}
-    clauses: list[Or] = []
-    for t in p.living():
-        if isinstance(t, AtMost):
-            if t.when != TRUE and len(t.terms) <= 3 and _compares(t):
-                orders[p.find(t.when)] = t
-        elif isinstance(t, Or) and t.out != TRUE:
-            gates[p.find(t.out)] = t.lits
-        elif isinstance(t, Or) and len(t.lits) <= LONGEST_CLAUSE:
-            clauses.append(t)
-    found = []
-    for clause in clauses if orders else []:
-        literals = [p.find(each) for outer in clause.lits for each in gates.get(outer, [outer])]
-        rows = [orders[literal] for literal in literals if literal in orders]
-        if len(rows) == 2 and len(literals) <= LONGEST_CLAUSE:
-            found.append((clause, rows, [literal for literal in literals if literal not in orders]))
-    return found if any(excuses for _, _, excuses in found) else []
-
-
-def _compares(row: AtMost) -> bool:
-    signs = [coefficient for coefficient, _ in row.terms]
-    return 1 in signs and -1 in signs
-
-
-def _disjunctions(
-    p: Problem, times: _Times, clauses: list[tuple[Or, list[AtMost], list[int]]]
-) -> Iterator[_Disjunction]:
+def _disjunctions(p: Problem, times: Times, clauses: list[Ordering]) -> Iterator[_Disjunction]:
     differences: dict[int, Equal | Odd] = {}
     for t in p.templates:
         if isinstance(t, Equal):
@@ -174,17 +105,6 @@ def _sharing(p: Problem, difference: Equal | Odd, excuse: int) -> list[list[int]
     return [[p.eq(x, value), p.eq(y, value)] for value in equality.shared_values(x, y)]
 
 
-def _lengths(found: list[_Disjunction]) -> dict[Int, Distance]:
-    """For each start, its least distance among those that have the terms of its first."""
-    lengths: dict[Int, Distance] = {}
-    for each in found:
-        for start, (terms, gap) in each.distances.items():
-            known = lengths.get(start)
-            if known is None or (terms == known[0] and gap < known[1]):
-                lengths[start] = terms, gap
-    return lengths
-
-
 def _graph(
     found: list[_Disjunction], lengths: dict[Int, Distance]
 ) -> tuple[list[tuple[Int, int]], list[list[tuple[int, int] | None]]]:
@@ -215,7 +135,7 @@ def _graph(
 
 
 def _ordered(
-    times: _Times, lengths: dict[Int, Distance], options: list[tuple[Int, int]]
+    times: Times, lengths: dict[Int, Distance], options: list[tuple[Int, int]]
 ) -> list[tuple[int, int]]:
     """The edges whose clauses have gone, because one task always follows the other."""
     numbers: dict[Int, list[int]] = {}

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Final, NamedTuple
 
 from fzn_bee.compiler.passes.cases import Case
+from fzn_bee.compiler.passes.conflicts import longest_conflict
 from fzn_bee.compiler.passes.precedences import Precedences
 from fzn_bee.compiler.passes.tails import Tails
 from fzn_bee.constraints.linear import AtMost, Equal
@@ -55,6 +56,7 @@ def post_loads(p: Problem, model: Model) -> None:
     if resources and (makespans := _makespans(p, model)):
         precedences = Precedences(p)
         paths = [Tails(p, precedences, x) for x in makespans]
+        resources += longest_conflict(p, resources, precedences)
     paths = [tails for tails in paths if tails.reach > FEWEST_TASKS]
     # All are read before any is posted, since posting can outdate the roots.
     loads = [(each.source, load) for each in resources for load in _loads_of(p, each, paths)]

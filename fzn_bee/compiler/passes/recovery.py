@@ -1,8 +1,9 @@
 """Structure that flattening hid: cliques of disequalities, at-most-one groups in sums, and the
 task that an optional task stands for."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from itertools import combinations
+from typing import TypeVar
 
 from fzn_bee.constraints.all_different import AllDifferent
 from fzn_bee.constraints.booleans import AtMostOne, Or
@@ -20,6 +21,8 @@ SMALLEST_CLIQUE = 4
 
 EFFORT = 200
 """The search for cliques looks at no more than this many neighbours for each edge."""
+
+T = TypeVar("T")
 
 Group = tuple[Hashable, int]
 """Literals of which at most one is true: a name, and their number if one must be, else 0."""
@@ -70,6 +73,21 @@ def cliques(count: int, edges: list[tuple[int, int]], smallest: int) -> Iterator
                 for node in clique:
                     uncovered[node].difference_update(members)
                 yield sorted(clique)
+
+
+def components(near: Mapping[T, Iterable[T]]) -> Iterator[list[T]]:
+    """Each one's nodes, breadth first."""
+    seen: set[T] = set()
+    for first in near:
+        if first not in seen:
+            seen.add(first)
+            nodes = [first]
+            for node in nodes:  # grows as it is read
+                for other in near.get(node, ()):
+                    if other not in seen:
+                        seen.add(other)
+                        nodes.append(other)
+            yield nodes
 
 
 def recover_alternatives(p: Problem) -> None:

@@ -5,7 +5,7 @@ from itertools import combinations
 from math import prod
 
 from fzn_bee.constraints.booleans import Or
-from fzn_bee.constraints.linear import at_most, total
+from fzn_bee.constraints.linear import AtMost, at_most, total
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.constraints.scheduling.cumulative import Cumulative
 from fzn_bee.constraints.scheduling.disjunctive import Disjunctive
@@ -14,6 +14,7 @@ from fzn_bee.constraints.template import Template
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import TRUE
 from fzn_bee.encoding.encoder import Encoder
+from fzn_bee.encoding.sums import extent, normal_form
 from fzn_bee.encoding.theory import Theory, fits
 from fzn_bee.model.options import Options
 from fzn_bee.model.program import Boxes
@@ -52,7 +53,7 @@ class Apart(Template):
                 yield [] if self.strict else [side[1] for side in (*first, *second)], gaps
 
     def decompose(self, p: Problem) -> None:
-        axes = self._projections(p)
+        axes = self.project(p)
         machines = self._machines(p, axes) if p.rules and p.options.tuning.recover else []
         self.alive = not machines and len(self.boxes) > p.options.tuning.paired_boxes
         for machine in machines:
@@ -60,8 +61,6 @@ class Apart(Template):
         for lengths, gaps in () if self.alive or machines else self._pairs():
             flat = [p.eq(length, 0) for length in lengths]
             p.post(Or(flat + [at_most(p, end, start) for end, start in gaps]))
-        if axes:
-            self._project(p, axes)
 
     def estimate(self, options: Options) -> int:
         limit, count = options.tuning.order_values, len(self.boxes)
@@ -85,17 +84,28 @@ class Apart(Template):
         starts, ends = ([[view(side[i]) for side in box] for box in self.boxes] for i in (0, 2))
         theory.post(Boxes(starts, ends, list(map(theory.condition, solid))))
 
-    def _projections(self, p: Problem) -> list[Cumulative]:
-        """For more than a few rectangles, each axis as a resource along the other."""
+    def project(self, p: Problem) -> list[Cumulative]:
+        """For more than a few rectangles, add each axis as a resource along the other."""
         boxes = self.boxes
         if len(boxes) < 4 or len(boxes[0]) != 2 or any(s[1].lo < 0 for box in boxes for s in box):
             return []
+        for box in boxes:
+            for side in box:
+                _bound_end(p, side)
         found = []
         for along, across in ((0, 1), (1, 0)):
             room = max(b[across][2].hi for b in boxes) - min(b[across][0].lo for b in boxes)
             tasks = [Task(b[along][0], b[along][1], b[across][1], b[along][2]) for b in boxes]
             found.append(Cumulative(tasks, p.constant(room)))
             found[-1].source = self.source
+        room = prod(resource.capacity.hi for resource in found)
+        area = sum(prod(side[1].lo for side in box) for box in boxes)
+        p.require(area <= room)
+        for resource in found:
+            if area >= CROWDED * room:
+                p.post(resource)
+            else:
+                p.implied.append(resource)
         return found
 
     def _machines(self, p: Problem, axes: list[Cumulative]) -> list[Cumulative]:
@@ -119,18 +129,18 @@ class Apart(Template):
                 ]
         return []
 
-    def _project(self, p: Problem, axes: list[Cumulative]) -> None:
-        room = prod(resource.capacity.hi for resource in axes)
-        area = sum(prod(side[1].lo for side in box) for box in self.boxes)
-        p.require(area <= room)
-        for resource in axes:
-            if area >= CROWDED * room:
-                p.post(resource)
-            else:
-                p.implied.append(resource)
+
+def _bound_end(p: Problem, side: Side) -> None:
+    """The model limits a start plus a length in a row of its own, even if that is now a clause."""
+    start, length, end = side
+    for t in [] if length.fixed else list(start.root.watchers):
+        if isinstance(t, AtMost) and t.when == TRUE and len(t.terms) <= 3:
+            rest, constant = normal_form([*t.terms, (-1, start), (-1, length)])
+            p.at_most(end, t.bound - constant - extent(rest)[0])
 
 
-def _sides(p: Problem, starts: list[Int], lengths: list[Int]) -> list[Side]:
+def sides_of(p: Problem, starts: list[Int], lengths: list[Int]) -> list[Side]:
+    """Each start and length, with its end."""
     return [(x, d, total(p, [(1, x), (1, d)])) for x, d in zip(starts, lengths, strict=True)]
 
 
@@ -138,7 +148,7 @@ def post_diffn(
     p: Problem, xs: list[Int], ys: list[Int], widths: list[Int], heights: list[Int], strict: bool
 ) -> None:
     """Post that rectangles do not overlap; flat ones count only if `strict`."""
-    p.post(Apart(list(zip(_sides(p, xs, widths), _sides(p, ys, heights), strict=True)), strict))
+    p.post(Apart(list(zip(sides_of(p, xs, widths), sides_of(p, ys, heights), strict=True)), strict))
 
 
 def post_disjunctive(p: Problem, starts: list[Int], durations: list[Int], strict: bool) -> None:
@@ -146,7 +156,7 @@ def post_disjunctive(p: Problem, starts: list[Int], durations: list[Int], strict
     for duration in durations:
         p.at_least(duration, 0)
     if strict and any(duration.lo == 0 for duration in durations):
-        p.post(Apart([[side] for side in _sides(p, starts, durations)], strict))
+        p.post(Apart([[side] for side in sides_of(p, starts, durations)], strict))
     else:
         one = p.constant(1)
         p.post(Disjunctive(tasks_of(p, starts, durations, [one] * len(starts)), one))
