@@ -1,7 +1,7 @@
 """Symmetries are real, their clauses keep a solution of each orbit, and proofs gain by them."""
 
 from contextlib import suppress
-from itertools import combinations
+from itertools import combinations, permutations
 
 import pytest
 
@@ -33,6 +33,30 @@ def test_mirror_images_of_each_constraint(name):
             judge(mirrored(f"{name}/{seed}", [name]))
             judged += 1
     assert judged
+
+
+@pytest.mark.parametrize("marks", [1, 2])
+def test_wide_numbers_are_compared_at_a_few_values(marks, monkeypatch):
+    monkeypatch.setattr("fzn_bee.compiler.symmetry.breaking.MOST_VALUES", marks)
+    removed = 0
+    for seed in range(60):
+        with suppress(UndecidedError):
+            removed += judge(mirrored(f"wide/{seed}", ["int_lin_le", "int_max"])) > 0
+    assert removed > 5
+
+
+@pytest.mark.parametrize("encoding", ["eager", "lazy"])
+def test_like_tasks_on_a_long_horizon_go_in_one_order(encoding):
+    sheet = Sheet()
+    starts = [sheet.integer(0, 900) for _ in range(4)]
+    sheet.post("bee_disjunctive", starts, [sheet.add(50)] * 4)
+    compilation = compiled(sheet.model(), settings=AT_ONCE, encoding=encoding)
+    take_turns(compilation, Encoding, Symmetry)
+    allowed = 0
+    for times in permutations((0, 100, 200, 300)):
+        held = [lit for pair in enumerate(times) for lit in compilation.formula.fixing(*pair)]
+        allowed += compilation.prover.ask([*compilation.canonical, *held], 1000).found
+    assert 0 < allowed <= 6
 
 
 @pytest.mark.parametrize("batch", range(4))
