@@ -180,7 +180,7 @@ def test_pairs_that_exclude_one_another_become_one_row():
 
 
 def test_the_search_goes_on_if_highs_does_not_load(monkeypatch):
-    monkeypatch.setitem(sys.modules, "fzn_bee.search.strategies.relaxation.linear", None)
+    monkeypatch.setitem(sys.modules, "highspy", None)
     strategy = BranchAndCut(with_a_solution(knapsacks(Random(0), 8)[0]))
     strategy.run(0.05)
     assert strategy.claim() == 0

@@ -28,7 +28,7 @@ MOST_STARTS = 300_000
 """The cost is worked out for each value of each start."""
 
 COEFFICIENTS = 250_000
-"""A program with more takes minutes to solve once."""
+"""On a program with more, the tree is too slow to end."""
 
 Table = dict[int, int]
 """A cost for each value."""

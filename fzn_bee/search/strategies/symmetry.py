@@ -24,7 +24,9 @@ class Symmetry(Strategy):
         from fzn_bee.compiler.symmetry.breaking import Breaker
 
         compilation = self.compilation
-        self._breaker = Breaker(compilation.formula, compilation.structure, self.incumbent.best or ())
+        self._breaker = Breaker(
+            compilation.formula, compilation.structure, self.incumbent.best or ()
+        )
         self._generators = self._breaker.search.generators()
         self._activation = compilation.formula.encoder.new()
         self._clauses_left = self.settings.symmetry.clauses + len(compilation.formula.clauses)

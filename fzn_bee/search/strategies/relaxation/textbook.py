@@ -69,7 +69,7 @@ class OrderedTour(_Textbook):
             costs = order.costs()
             yield order.size**3 // 4
             if sum(map(abs, costs.values())) <= LARGEST and self.load_highs():
-                from fzn_bee.lp.optimiser import tour_program
+                from fzn_bee.lp.textbook import tour_program
 
                 arcs = list(costs)
                 yield from self.branch(
@@ -92,7 +92,7 @@ class TimeIndex(_Textbook):
             yield 4 * sum(x.size for x in starts)
             numbers = [*costs.values(), *(demand * len(costs) for _, demand in shapes)]
             if capacity + sum(map(abs, numbers)) <= LARGEST and self.load_highs():
-                from fzn_bee.lp.optimiser import time_indexed_program
+                from fzn_bee.lp.textbook import time_indexed_program
 
                 columns = [(starts[task], time) for task, time in costs]
                 yield from self.branch(
