@@ -73,8 +73,9 @@ def test_a_large_circuit_gets_a_tour_without_a_search():
 def test_a_seed_repeats_a_run_and_another_seed_does_not():
     def history(seed: int) -> list[Event]:
         log = Log(steps=12)
+        options = Options(seed=seed, without=frozenset({"time-index"}))  # it would end the search
         with pytest.raises(StoppedError):
-            run(one_machine(12), Options(seed=seed), log)
+            run(one_machine(12), options, log)
         return [*log.of(Solution), *log.of(Bound), log.of(Statistics)[-1].values["propagations"]]
 
     first = history(1)
