@@ -102,7 +102,7 @@ class PatternSearch(Subproblem):
             self._sleeps_above = base + greedy.cost  # until then, the rest is what costs
             yield 0
         cells = packing.items.total() * max(kind.capacity for kind in packing.bins)
-        if cells <= self.settings.subproblems.cells and self.load_highs():
+        if cells <= self.settings.subproblems.cells and self.has_highs:
             yield from self._generate(prices, base)
 
     def _generate(self, prices: "Prices", base: int) -> Iterator[int]:

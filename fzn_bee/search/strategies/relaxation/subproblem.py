@@ -1,6 +1,7 @@
 """What the strategies share that solve one textbook problem, if the model contains it."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 from fzn_bee.search.scheduling.strategy import Needs, Strategy
 from fzn_bee.search.strategies.relaxation.base import highs_loads
@@ -27,8 +28,9 @@ class Subproblem(Strategy):
         """Yields the clock's steps after each piece of work."""
         raise NotImplementedError
 
-    def load_highs(self) -> bool:
-        """Whether HiGHS can be used."""
+    @cached_property
+    def has_highs(self) -> bool:
+        """Whether HiGHS can be used. Asking loads it."""
         self.clock.charge(seconds=self.settings.relaxation.loading)
         return highs_loads()
 

@@ -68,7 +68,7 @@ class OrderedTour(_Textbook):
         if order := longest_order(self.problem, self.terms):
             costs = order.costs()
             yield order.size**3 // 4
-            if sum(map(abs, costs.values())) <= LARGEST and self.load_highs():
+            if sum(map(abs, costs.values())) <= LARGEST and self.has_highs:
                 from fzn_bee.lp.textbook import tour_program
 
                 arcs = list(costs)
@@ -91,7 +91,7 @@ class TimeIndex(_Textbook):
             starts, shapes, capacity, costs, roots = found
             yield 4 * sum(x.size for x in starts)
             numbers = [*costs.values(), *(demand * len(costs) for _, demand in shapes)]
-            if capacity + sum(map(abs, numbers)) <= LARGEST and self.load_highs():
+            if capacity + sum(map(abs, numbers)) <= LARGEST and self.has_highs:
                 from fzn_bee.lp.textbook import time_indexed_program
 
                 columns = [(starts[task], time) for task, time in costs]
