@@ -8,7 +8,7 @@ bound that enters the gap makes the atom true.
 from collections.abc import Callable
 
 from fzn_bee.lazy.trail import Trail
-from fzn_bee.lazy.vectors import Vector, grown, zeros
+from fzn_bee.lazy.vectors import Vector, resized, zeros
 from fzn_bee.native import Words, cclass, cfunc, final, i64, inline
 
 
@@ -130,8 +130,8 @@ class Atoms:
     def reserve(self, sides: i64) -> None:
         """Make room for more sides."""
         if sides > len(self.weakest):
-            self.weakest = grown(self.weakest, 2 * sides)
-            self.at_root = grown(self.at_root, 2 * sides)
+            self.weakest = resized(self.weakest, 2 * sides)
+            self.at_root = resized(self.at_root, 2 * sides)
 
     @cfunc
     def insert(self, side: i64, value: i64, below: i64, literal: i64, weaker: i64) -> i64:
@@ -139,14 +139,14 @@ class Atoms:
         atom = self.count
         self.count += 2
         if self.count > len(self.side):
-            self.side = grown(self.side, 2 * self.count)
-            self.value = grown(self.value, 2 * self.count)
-            self.literal = grown(self.literal, 2 * self.count)
-            self.stronger = grown(self.stronger, 2 * self.count)
-            self.sibling = grown(self.sibling, 2 * self.count)
+            self.side = resized(self.side, 2 * self.count)
+            self.value = resized(self.value, 2 * self.count)
+            self.literal = resized(self.literal, 2 * self.count)
+            self.stronger = resized(self.stronger, 2 * self.count)
+            self.sibling = resized(self.sibling, 2 * self.count)
         if 2 * abs(literal) + 2 > len(self.first):
-            self.first = grown(self.first, 4 * abs(literal))
-            self.reported.places = grown(self.reported.places, 4 * abs(literal))
+            self.first = resized(self.first, 4 * abs(literal))
+            self.reported.places = resized(self.reported.places, 4 * abs(literal))
         if not self.first[code_of(literal)]:
             self.observe(abs(literal))
         stronger = self.after(side, weaker)

@@ -14,7 +14,7 @@ from fzn_bee.lazy.network import Network
 from fzn_bee.lazy.plans import AnnotationPlan, Plan, SerialPlan
 from fzn_bee.lazy.propagators.base import QUICK, SLOWEST
 from fzn_bee.lazy.trail import ASSIGNED, GUESSED, Trail
-from fzn_bee.lazy.vectors import ENDLESS, Vector, grown, words_of, zeros
+from fzn_bee.lazy.vectors import ENDLESS, Vector, resized, words_of, zeros
 from fzn_bee.model.options import Tuning
 from fzn_bee.model.program import Decisions, Program
 from fzn_bee.native import Words, cclass, cfunc, final, i64, inline
@@ -310,7 +310,7 @@ class Bridge:
     def _imply(self, atom: i64, entry: i64, implied: list[int]) -> None:
         literal = self.atoms.literal[atom]
         if len(self._sent.places) < len(self.atoms.first):
-            self._sent.places = grown(self._sent.places, len(self.atoms.first))
+            self._sent.places = resized(self._sent.places, len(self.atoms.first))
         if not (self.atoms.reported.has(literal) or self._sent.has(literal)):
             self._sent.add(literal)
             self._sources.append(atom)
@@ -343,6 +343,10 @@ class Bridge:
         """How often the engine has gone back so far: after a conflict, or to restart."""
         return self._jumps
 
+    def explained(self) -> tuple[int, int, int]:
+        """So far: the explanations, the binary ones among them, and the literals in all."""
+        return self.explainer.clauses, self.explainer.binaries, self.explainer.literals
+
     def allow_work(self, steps: i64, jumps: i64) -> None:
         """End the question after so many more steps, or jumps back."""
         self._abandoned = False
@@ -362,6 +366,18 @@ class Bridge:
         """Go back to the root, where the engine's next call begins. It would say so only then."""
         self.on_backtrack(0)
         self._finishing = self._finished = self.brancher.splitting = False
+
+    def room(self) -> int:
+        """How many entries the trail has room for."""
+        return len(self.trail.side)
+
+    def shrink(self) -> None:
+        """Go back to the root, and free the room that the search took."""
+        self.leave_search()
+        self.trail.fit()
+        self.trail.stored.fit()
+        self.atoms.at_entry.fit()
+        self.explainer.fit()
 
     def settle(self) -> list[int]:
         """Go back to the root and propagate. Returns the literals that follow, or -1."""

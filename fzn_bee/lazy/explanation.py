@@ -8,7 +8,7 @@ from fzn_bee.lazy.atoms import Atoms
 from fzn_bee.lazy.network import Network
 from fzn_bee.lazy.propagators.base import premise
 from fzn_bee.lazy.trail import ASSIGNED, Trail
-from fzn_bee.lazy.vectors import Heap, Vector, grown, zeros
+from fzn_bee.lazy.vectors import Heap, Vector, resized, zeros
 from fzn_bee.native import Words, cclass, cfunc, declare, final, i64, inline
 
 HEAT_SLOTS = declare(i64, 1 << 15)
@@ -27,6 +27,10 @@ class Explainer:
     """How often each bound has been traced."""
     hottest: Words
     """By side: the most that any of its bounds has reached."""
+    clauses: i64
+    binaries: i64
+    literals: i64
+    """How many clauses it has made, how many of those are binary, and their total length."""
     _premises: Vector
     _usable: i64
     """How many of the reported literals the clause may use."""
@@ -59,7 +63,7 @@ class Explainer:
         self._side_round = zeros(0)
         self._chosen = zeros(0)
         self._place_round = zeros(0)
-        self._usable = self._round = 0
+        self._usable = self._round = self.clauses = self.binaries = self.literals = 0
 
     @cfunc
     @inline
@@ -104,19 +108,24 @@ class Explainer:
         premise(premises, side ^ 1, 1 - value)
 
     @cfunc
+    def fit(self) -> None:
+        """Have room for as many entries as the trail has room for."""
+        self._wanted = resized(self._wanted, len(self.trail.side))
+        self._entry_round = resized(self._entry_round, len(self.trail.side))
+
+    @cfunc
     def _begin(self, usable: i64) -> None:
         self._usable = usable
         self._round += 1
         self._sides.size = 0
         if len(self._wanted) < len(self.trail.side):
-            self._wanted = grown(self._wanted, len(self.trail.side))
-            self._entry_round = grown(self._entry_round, len(self.trail.side))
+            self.fit()
         if len(self._place_round) < self.atoms.reported.stack.size:
-            self._place_round = grown(self._place_round, 2 * self.atoms.reported.stack.size)
+            self._place_round = resized(self._place_round, 2 * self.atoms.reported.stack.size)
         if len(self._chosen) < len(self.trail.lb):
-            self.hottest = grown(self.hottest, len(self.trail.lb) + 1)
-            self._chosen = grown(self._chosen, len(self.trail.lb))
-            self._side_round = grown(self._side_round, len(self.trail.lb))
+            self.hottest = resized(self.hottest, len(self.trail.lb) + 1)
+            self._chosen = resized(self._chosen, len(self.trail.lb))
+            self._side_round = resized(self._side_round, len(self.trail.lb))
 
     @cfunc
     def _finish(self, implied: i64) -> list[int]:
@@ -150,6 +159,9 @@ class Explainer:
                     end = len(clause) - 1
                     clause[1], clause[end] = clause[end], clause[1]
         self.trail.work += 30 * len(clause)
+        self.clauses += 1
+        self.binaries += len(clause) <= 2
+        self.literals += len(clause)
         return clause if len(clause) > 1 else [implied, -1]
 
     @cfunc

@@ -10,7 +10,7 @@ from fzn_bee.lazy.propagators.disjunctive import EdgeFinder
 from fzn_bee.lazy.propagators.linear import LinearPropagator
 from fzn_bee.lazy.propagators.product import ProductPropagator
 from fzn_bee.lazy.trail import Trail
-from fzn_bee.lazy.vectors import Heap, Lists, Vector, grown, zeros
+from fzn_bee.lazy.vectors import Heap, Lists, Vector, resized, zeros
 from fzn_bee.model.program import Boxes, Choice, Product, Record, Sum, Tour
 from fzn_bee.native import Words, cclass, cfunc, final, i64, inline
 
@@ -92,7 +92,7 @@ class Network:
         self.sides += 2
         if self.sides > len(trail.lb):
             trail.reserve(2 * self.sides)
-            self._rises = grown(self._rises, 2 * self.sides)
+            self._rises = resized(self._rises, 2 * self.sides)
             self._watchers.reserve(2 * self.sides)
             self._advisers.reserve(2 * self.sides)
             self.differences.leaving.reserve(2 * self.sides)
@@ -129,7 +129,7 @@ class Network:
     def _install(self, propagator: Propagator) -> None:
         self.propagators.append(propagator)
         if len(self.propagators) > len(self._queued):
-            self._queued = grown(self._queued, 2 * len(self.propagators))
+            self._queued = resized(self._queued, 2 * len(self.propagators))
         side: i64
         for side in dict.fromkeys(propagator.watched()):
             if not self.trail.fixed(side):

@@ -1,6 +1,6 @@
 """The bounds of all sides, and the history of how each came about."""
 
-from fzn_bee.lazy.vectors import Vector, grown, zeros
+from fzn_bee.lazy.vectors import Vector, resized, zeros
 from fzn_bee.native import Words, cclass, cfunc, declare, final, i64, inline
 
 ASSIGNED = declare(i64, -1)
@@ -74,27 +74,28 @@ class Trail:
         self.failed = self.cyclic = False
         self.undos = self.work = 0
         self._credit = MOST_CREDIT
-        self._grow()
+        self.fit()
 
     @cfunc
     def reserve(self, sides: i64) -> None:
         """Make room for more sides."""
-        self.lb = grown(self.lb, sides)
-        self.root = grown(self.root, sides)
-        self.last = grown(self.last, sides)
+        self.lb = resized(self.lb, sides)
+        self.root = resized(self.root, sides)
+        self.last = resized(self.last, sides)
 
     @cfunc
-    def _grow(self) -> None:
+    def fit(self) -> None:
+        """Have room for twice the entries."""
         count = 2 * self.size + 254
-        self.side = grown(self.side, count)
-        self.value = grown(self.value, count)
-        self.old = grown(self.old, count)
-        self.previous = grown(self.previous, count)
-        self.cause = grown(self.cause, count)
-        self.data = grown(self.data, count)
-        self.extra = grown(self.extra, count)
-        self.parent = grown(self.parent, count)
-        self.stored_to = grown(self.stored_to, count)
+        self.side = resized(self.side, count)
+        self.value = resized(self.value, count)
+        self.old = resized(self.old, count)
+        self.previous = resized(self.previous, count)
+        self.cause = resized(self.cause, count)
+        self.data = resized(self.data, count)
+        self.extra = resized(self.extra, count)
+        self.parent = resized(self.parent, count)
+        self.stored_to = resized(self.stored_to, count)
 
     @cfunc
     @inline
@@ -187,7 +188,7 @@ class Trail:
         self.last[side] = entry
         self.size = entry + 1
         if self.size == len(self.side):
-            self._grow()
+            self.fit()
         return True
 
     @cfunc

@@ -22,11 +22,12 @@ def words_of(values: Any) -> Words:
 
 
 @cfunc
-def grown(words: Words, count: i64) -> Words:
-    """A longer copy."""
-    longer: Words = zeros(count)
-    longer[: len(words)] = words
-    return longer
+def resized(words: Words, count: i64) -> Words:
+    """A copy of so many words, and one to spare. Any new ones are zero."""
+    copy: Words = zeros(count)
+    kept: i64 = min(len(words), len(copy))
+    copy[:kept] = words[:kept]
+    return copy
 
 
 @final
@@ -45,13 +46,14 @@ class Vector:
     @inline
     def append(self, word: i64) -> None:
         if self.size == len(self.data):
-            self._grow()
+            self.fit()
         self.data[self.size] = word
         self.size += 1
 
     @cfunc
-    def _grow(self) -> None:
-        self.data = grown(self.data, 2 * self.size)
+    def fit(self) -> None:
+        """Have room for twice the words in use."""
+        self.data = resized(self.data, 2 * self.size)
 
 
 @final
@@ -75,9 +77,9 @@ class Lists:
     @cfunc
     def reserve(self, keys: i64) -> None:
         """Make room for more keys."""
-        self.start = grown(self.start, keys)
-        self.stop = grown(self.stop, keys)
-        self._limit = grown(self._limit, keys)
+        self.start = resized(self.start, keys)
+        self.stop = resized(self.stop, keys)
+        self._limit = resized(self._limit, keys)
 
     @cfunc
     def extend(self, key: i64, count: i64) -> i64:
@@ -87,7 +89,7 @@ class Lists:
             moved = self._used
             self._used += 2 * (length + count)
             if self._used > len(self.data):
-                self.data = grown(self.data, 2 * self._used)
+                self.data = resized(self.data, 2 * self._used)
             for i in range(length):
                 self.data[moved + i] = self.data[self.start[key] + i]
             self.start[key] = moved

@@ -61,6 +61,12 @@ class Tuning(NamedTuple):
     """Propagation stalls after this many changes for each bound, and an integer is halved."""
     tracing_steps: int = 3_000_000
     """An explanation that takes more is cut short, and blames every literal before it."""
+    kept_clauses: int = 40_000
+    """Ergo halves its explanations and learnt clauses at about this many."""
+    kept_literals: int = 8_000_000
+    """Or sooner, if explanations are so long that those would have more literals."""
+    kept_entries: int = 500_000
+    """A trail with room for more shrinks after each question, or every engine would hold one."""
     ordered_pairs: int = 2000
     """A machine with no more pairs of tasks has a literal for each; others make them on demand."""
     ergo: bool = True

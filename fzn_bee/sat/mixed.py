@@ -13,8 +13,9 @@ from fzn_bee.model.options import Tuning
 from fzn_bee.model.program import LARGEST, Assignment, Program, View
 from fzn_bee.sat.engines import ACTIVITY_GROWTH, Clause, Incremental
 
-ERGO_SETTINGS = {"emulate": "g3"}
-"""Glucose's restarts and clause deletion."""
+ERGO_SETTINGS = {"emulate": "g3", "reducedb-policy": "standard", "keep-bin": True}
+"""Glucose's restarts, and MiniSat's clause deletion. Glucose's would never delete an explanation,
+since Ergo gives it an LBD of 0."""
 
 CADICAL_SETTINGS = {"chrono": 0, "lucky": 0, "ilb": 0, "walk": 0, "inprocessing": 0, "phase": 0}
 """The first four set literals in an order that a propagator cannot follow. Inprocessing would
@@ -29,6 +30,9 @@ value tried and ruled out is one, so it would go through a wide domain on no bud
 
 FEW_CONFLICTS = 10
 """A question that runs out of steps with fewer has hardly searched, so the next gets more."""
+
+CONFLICTS_PER_BINARY = 50
+"""Room is made for one learnt binary clause in so many conflicts. Ergo does not count them."""
 
 STEPS_PER_PROPAGATION = 50
 """So many of their steps take as long as one of the engine's propagations."""
@@ -70,6 +74,8 @@ class Mixed(Incremental):
         self.ordered_pairs = tuning.ordered_pairs
         """At the next question, each machine with no more pairs of tasks gets their literals."""
         self._bounds: list[int] = []
+        self._core: list[int] = []
+        self._tuning = tuning
 
     def __del__(self) -> None:
         """The solver and the propagators refer to one another where no collector can see it.
@@ -143,13 +149,27 @@ class Mixed(Incremental):
         most = conflicts or 1 << 40
         steps = max(self.least_steps, STEPS_PER_CONFLICT * most)
         self.bridge.allow_work(steps, JUMPS_PER_CONFLICT * max(most, FEW_CONFLICTS))
+        if self._ergo:
+            self._solver.configure({"min-learnts": self._clauses_kept(before)})
         answer = super().solve(list(self._inside(assumptions)), conflicts)
         if answer is None and self.work()[0] - before < min(conflicts or 0, FEW_CONFLICTS):
             self.least_steps *= 2  # one descent may take longer than was allowed
         self.bridge.allow_work(LARGEST, LARGEST)  # work between questions must not end the next
         if self._ergo:
             self._solver.clear_interrupt()
-        return None if answer and not self.bridge.accepted() else answer
+        if answer and not self.bridge.accepted():
+            answer = None
+        self._core = super().core() if answer is False else []  # CaDiCaL needs the trail for it
+        if self.bridge.room() > self._tuning.kept_entries:
+            self.bridge.shrink()
+        return answer
+
+    def _clauses_kept(self, conflicts: int) -> int:
+        """Binary ones are never deleted. Without room for them, Ergo would try at each decision."""
+        clauses, binaries, literals = self.bridge.explained()
+        afforded = self._tuning.kept_literals * (clauses + 1) // (literals + 1)
+        room = min(self._tuning.kept_clauses, afforded)
+        return room + binaries + conflicts // CONFLICTS_PER_BINARY
 
     def model(self) -> list[int]:
         inner, shared = super().model(), self._shared
@@ -161,7 +181,7 @@ class Mixed(Incremental):
         return assignment
 
     def core(self) -> list[int]:
-        return self._outside(super().core())
+        return self._outside(self._core)
 
     def consequences(self, assumptions: Sequence[int]) -> list[int] | None:
         """Clauses and propagators take turns until neither has anything to add."""

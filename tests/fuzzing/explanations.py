@@ -144,4 +144,6 @@ def random_tuning(rng: Random) -> Tuning:
         crawling_steps=rng.choice((0, 100, 100)),
         tracing_steps=rng.choice((0, 10**6, 10**6)),
         ordered_pairs=rng.choice((0, 100)),
+        kept_clauses=rng.choice((0, 1000)),
+        kept_entries=rng.choice((0, 1000)),
     )

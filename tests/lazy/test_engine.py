@@ -10,7 +10,7 @@ from fzn_bee.model.program import ALWAYS, IN_ORDER, Decisions, Program, Sum
 from fzn_bee.model.records import Branching
 from fzn_bee.sat.mixed import Mixed
 from tests.fuzzing.printing import model_of
-from tests.lazy.models import job_shop, mixed, optimum
+from tests.lazy.models import job_shop, mixed, optimum, project
 
 
 @pytest.mark.parametrize("ergo", [True, False])
@@ -94,6 +94,34 @@ def test_a_product_that_could_overflow_is_eager_and_right(bits, lazy):
     delegated = mixed(model, simplify="none").blueprint.lazy
     assert any(template.source == 0 for template in delegated) == lazy
     assert optimum(model, encoding="lazy") == -(high - 200) * (high - 199)
+
+
+@pytest.mark.parametrize("ergo", [True, False])
+def test_a_long_trail_is_freed_after_the_question(ergo):
+    model, engines = job_shop(0, 10, longest=99), []
+    for kept in 10**9, 300:
+        engines.append(mixed(model, tuning=Tuning(ergo=ergo, kept_entries=kept)).engine())
+        assert engines[-1].solve((), 1000)
+    roomy, shrunk = engines
+    assert shrunk.bridge.room() <= 300 < roomy.bridge.room()
+    assert shrunk.model().integers == roomy.model().integers
+
+
+@pytest.mark.parametrize("limit", [{"kept_clauses": 100}, {"kept_literals": 1000}])
+def test_explanations_are_deleted_and_made_again(limit):
+    """Under Glucose's policy, Ergo would keep them whatever the limit."""
+    model = project(2, 12)
+    best, made = optimum(model, encoding="lazy"), []
+    for tuning in Tuning(), Tuning(**limit):
+        formula = mixed(model, tuning=tuning)
+        engine, answers = formula.engine(), []
+        for cost in best - 1, best:
+            while (answer := engine.solve(formula.objective.at_most(cost), 50)) is None:
+                pass
+            answers.append(answer)
+        assert answers == [False, True]
+        made.append(engine.bridge.explained()[0])
+    assert made[0] < made[1]
 
 
 @pytest.mark.parametrize("ergo", [True, False])

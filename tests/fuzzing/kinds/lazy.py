@@ -9,7 +9,15 @@ from tests.fuzzing.oracles import judge
 from tests.fuzzing.printing import printed
 from tests.fuzzing.shrinking import simpler_cases
 
-LAZY_THRESHOLDS = ("ergo", "literal_heat", "crawling_steps", "tracing_steps", "ordered_pairs")
+LAZY_THRESHOLDS = (
+    "ergo",
+    "literal_heat",
+    "crawling_steps",
+    "tracing_steps",
+    "ordered_pairs",
+    "kept_clauses",
+    "kept_entries",
+)
 
 
 def lazily(case: Case) -> Case:
