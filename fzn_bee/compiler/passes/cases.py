@@ -44,8 +44,8 @@ class Case:
                 continue
             if sign * literal > 0:
                 self._narrow(x, value, value if direct else x.hi)
-            elif not direct:
-                self._narrow(x, x.lo, value - 1)
+            elif not direct and x.lo < value <= x.hi:
+                self._narrow(x, x.lo, x.below(value))
         if bit := p.bits.get(abs(literal)):
             self._bounds[bit] = int(literal > 0), int(literal > 0)
         for template in p.watchers.get(abs(literal), [])[: max(0, self._effort)]:
@@ -80,6 +80,8 @@ class Case:
                 self._queue += [-member for member in inputs]
             elif literal in inputs:
                 self._queue.append(out)
+            elif not possible:
+                self._queue.append(-out)
             elif out in self._true and len(possible) == 1:
                 self._queue += possible
 
