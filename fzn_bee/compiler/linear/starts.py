@@ -103,11 +103,14 @@ def _resources(p: Problem) -> list[tuple[list[_Task], int]]:
         if isinstance(t, SharedResource):
             tasks = [_Task(start, duration.lo, demand.lo) for start, duration, demand, _ in t.tasks]
             found.append(([task for task in tasks if min(task[1:]) > 0], t.capacity.hi))
-    if found:
-        return found
+    return found or [([_Task(*task, 1) for task in own], 1) for own in paired_machines(p)]
+
+
+def paired_machines(p: Problem) -> list[list[tuple[Int, int]]]:
+    """The starts and lengths on each machine that is written pair by pair."""
     starts = {x.root.tag: x for x in reversed(p.declared) if x and x.scale == 1 and x.size > 2}
     return [
-        ([_Task(starts[tag], length, 1) for tag, length in lengths.items()], 1)
+        [(starts[tag], length) for tag, length in lengths.items()]
         for lengths in machines(_alternatives(p, starts))
     ]
 

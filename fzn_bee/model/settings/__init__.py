@@ -26,6 +26,7 @@ class Settings(Thresholds):
     construction: heuristics.Construction = heuristics.Construction()
     schedules: heuristics.Schedules = heuristics.Schedules()
     projects: heuristics.Projects = heuristics.Projects()
+    shops: heuristics.Shops = heuristics.Shops()
     rival: control.Rival = control.Rival()
     shrinking: control.Shrinking = control.Shrinking()
     relaxation: complete.Relaxation = complete.Relaxation()

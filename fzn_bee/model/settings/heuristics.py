@@ -267,6 +267,27 @@ class Projects(Thresholds):
     """So many in a row show that the model has rules which the kernel does not see."""
 
 
+class Shops(Thresholds):
+    """Annealing a whole shop."""
+
+    batch: int = 400_000
+    """How many operations the moves at one temperature place in all: some milliseconds' work."""
+    placements_per_step: int = 75
+    first_batches: float = 10.0
+    growth: float = 1.3
+    most_batches: float = 1000.0
+    """Each cooling takes longer than the last, up to this."""
+    heats: tuple[float, ...] = (0.3, 1.0, 3.0)
+    coldest: float = 0.04
+    """Where it starts and ends, in the costs of delaying a term by an average task."""
+    reaches: tuple[int, ...] = (4, 8, 16)
+    """An operation shifts by at most so many places for each machine."""
+    claim: float = 0.4
+    """As much as a neighbourhood search."""
+    refusals: int = 3
+    """So many in a row show that the model has rules which the shop lacks."""
+
+
 class Mip(Thresholds):
     """Looking for solutions in the linear program."""
 

@@ -61,12 +61,14 @@ def _improvers(options: Options) -> Table:
     from fzn_bee.search.strategies.lns.projects import Projects
     from fzn_bee.search.strategies.lns.recompiling import Recompiling
     from fzn_bee.search.strategies.lns.schedules import Schedules
+    from fzn_bee.search.strategies.lns.shops import Shops
     from fzn_bee.search.strategies.relaxation.textbook import OrderedTour, TimeIndex
 
     if options.engine != "cadical":
         return [Recompiling]
     return [
         Projects,
+        Shops,
         Cores,
         Descent,
         Schedules,

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from fzn_bee.search.scheduling.strategy import Needs, Strategy
+from fzn_bee.search.strategies.first.completion import open_search, remainder
 from fzn_bee.search.strategies.relaxation.base import highs_loads
 
 
@@ -21,7 +22,7 @@ class Subproblem(Strategy):
         goal = self.compilation.prepared.blueprint.goal
         self.terms, self.constant = (goal.parts, goal.parts_constant) if goal else ([], 0)
         """The cost."""
-        self._work, self._done = self.search(), False
+        self._work, self.done = self.search(), False
         self.clock.charge(steps=len(self.problem.templates))
 
     def search(self) -> Iterator[int]:
@@ -34,14 +35,24 @@ class Subproblem(Strategy):
         self.clock.charge(seconds=self.settings.relaxation.loading)
         return highs_loads()
 
+    def complete(self, fixed: list[tuple[int, int]], least: int) -> bool:
+        """Whether these variables' values lead to a solution: at the least cost, or any better."""
+        if (rest := remainder(self.compilation, fixed)) and open_search(rest):
+            for cost in (least, self.incumbent.upper - 1):
+                answer = rest.quick.ask(rest.at_most(cost), self.settings.subproblems.conflicts)
+                if answer.found:
+                    self.incumbent.offer(answer.values, self.name)
+                    return True
+        return False
+
     def step(self, seconds: float) -> None:
         stop = self.clock.now + seconds
         for steps in self._work:
             self.clock.charge(steps=steps)
             if self.clock.now >= stop or self.context.finished or not self.ready():
                 return
-        self._done = True
+        self.done = True
 
     def claim(self) -> float:
         settings = self.settings.subproblems
-        return 0.0 if self._done else settings.weight / (1 + self.spent / settings.seconds)
+        return 0.0 if self.done else settings.weight / (1 + self.spent / settings.seconds)

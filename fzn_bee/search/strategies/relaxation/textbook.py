@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from fzn_bee.core.integers import Int
 from fzn_bee.encoding.sums import extent
 from fzn_bee.lp.rows import LARGEST
-from fzn_bee.search.strategies.first.completion import open_search, remainder
 from fzn_bee.search.strategies.relaxation.subproblem import Subproblem
 
 if TYPE_CHECKING:
@@ -37,24 +36,19 @@ class _Textbook(Subproblem):
             optimiser.target = target = min(optimiser.target, incumbent.upper - 1 - base)
             steps = optimiser.step()
             if optimiser.target < target:
-                self._complete(values(optimiser.chosen), base + optimiser.target + 1)
+                fixed = self._assignment(values(optimiser.chosen))
+                self.complete(fixed, base + optimiser.target + 1)
             incumbent.raise_bound(base + min(optimiser.tree.bound, optimiser.target + 1))
             yield steps
 
-    def _complete(self, values: Values, least: int) -> None:
-        """Ask for a solution with these values: at the least cost, or else any better one."""
+    def _assignment(self, values: Values) -> list[tuple[int, int]]:
+        """The same for the model's variables."""
         owns = {x.root: (value - x.offset) // x.scale for x, value in values if not x.fixed}
-        fixed = [
+        return [
             (variable, x.scale * owns[x.root] + x.offset)
             for variable, x in enumerate(self.problem.declared)
             if x and x.root in owns
         ]
-        if (rest := remainder(self.compilation, fixed)) and open_search(rest):
-            for cost in (least, self.incumbent.upper - 1):
-                answer = rest.quick.ask(rest.at_most(cost), self.settings.subproblems.conflicts)
-                if answer.found:
-                    self.incumbent.offer(answer.values, self.name)
-                    return
 
 
 class OrderedTour(_Textbook):
