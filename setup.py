@@ -58,7 +58,7 @@ GROUP = "fzn_bee.typed"
 
 
 def joined(module: str, package: str, seen: set[str]) -> str:
-    """A module's source, after those within `package` that it imports.
+    """A module's source, after those that it imports from `package` and from `native`.
 
     In one unit, classes call and inline one another's methods with no `.pxd` file to maintain.
     """
@@ -70,7 +70,7 @@ def joined(module: str, package: str, seen: set[str]) -> str:
     tree = ast.parse(text)
     for node in tree.body:
         imported = isinstance(node, ast.ImportFrom) and node.module
-        if imported and (imported == NATIVE or imported.startswith(package + ".")):
+        if imported and imported.startswith((NATIVE, package + ".")):
             before += joined(imported, package, seen)
             lines[node.lineno - 1 : node.end_lineno] = "\n" * (node.end_lineno - node.lineno + 1)
     for node in ast.walk(tree):

@@ -40,6 +40,7 @@ _COMPILED = (
     ("core.store", "the model compiler", "the search starts later"),
     ("lazy.kernel", "the lazy layer", "schedules and wide integers are solved slowly, as clauses"),
     ("local.kernel", "local search", "it is left out, and tours and packings improve slowly"),
+    ("sequencing.kernel", "sequencing", "shops and projects get poorer solutions"),
     ("lp.nodes.kernel", "branch and bound", "proofs by the linear relaxation are slow"),
 )
 _RECOMPILE = (

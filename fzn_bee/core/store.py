@@ -176,7 +176,7 @@ class Store(Literals):
         if self._is_bit(first) or self._is_bit(second):
             self._unify_two_valued(*((x, y) if self._is_bit(first) else (y, x)))
             return
-        if abs(a) > abs(b) or (abs(a) == abs(b) and len(first.views) > len(second.views)):
+        if abs(a) > abs(b) or (abs(a) == abs(b) and _kept(first, second) is first):
             first, second, a, b, gap = second, first, b, a, -gap
         common = gcd(a, b)
         if gap % common:
@@ -304,3 +304,9 @@ class Store(Literals):
             self.equate(literal, self.eq(x, value, literal))
         if x.width == 2 and not self._is_bit(x):
             self._alias(x, self.bit(self.ge(x, hi)).view(hi - lo, lo))
+
+
+def _kept(a: Int, b: Int) -> Int:
+    """The older root, unless it has far fewer views. A start is then no view of `due - start`."""
+    older, younger = (a, b) if a.tag < b.tag else (b, a)
+    return younger if len(younger.views) > 2 * len(older.views) + 2 else older

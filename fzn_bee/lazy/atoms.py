@@ -8,8 +8,8 @@ bound that enters the gap makes the atom true.
 from collections.abc import Callable
 
 from fzn_bee.lazy.trail import Trail
-from fzn_bee.lazy.vectors import Vector, resized, zeros
 from fzn_bee.native import Words, cclass, cfunc, final, i64, inline
+from fzn_bee.native.vectors import Vector, resized, zeros
 
 
 @cfunc

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from fzn_bee.lazy.bridge import Bridge
 from fzn_bee.lazy.propagators.base import SLOWEST
 from fzn_bee.lazy.trail import GUESSED
-from fzn_bee.lazy.vectors import Vector
 from fzn_bee.native import cfunc, i64
+from fzn_bee.native.vectors import Vector
 
 Fact = tuple[int, int]
 """A side and a lower bound."""

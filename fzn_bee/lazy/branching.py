@@ -13,9 +13,9 @@ from fzn_bee.lazy.propagators.base import SLOW
 from fzn_bee.lazy.propagators.cumulative import Profile, Timetable
 from fzn_bee.lazy.propagators.tasks import Tasks
 from fzn_bee.lazy.trail import GUESSED, Trail
-from fzn_bee.lazy.vectors import ENDLESS, Vector, words_of, zeros
 from fzn_bee.model.program import UNKNOWN, Program
 from fzn_bee.native import Words, cclass, cfunc, declare, final, i64
+from fzn_bee.native.vectors import ENDLESS, Vector, words_of, zeros
 
 UNKNOWN_VALUE = declare(i64, UNKNOWN)
 

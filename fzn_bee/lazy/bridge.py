@@ -14,10 +14,10 @@ from fzn_bee.lazy.network import Network
 from fzn_bee.lazy.plans import AnnotationPlan, Plan, SerialPlan
 from fzn_bee.lazy.propagators.base import QUICK, SLOWEST
 from fzn_bee.lazy.trail import ASSIGNED, GUESSED, Trail
-from fzn_bee.lazy.vectors import ENDLESS, Vector, resized, words_of, zeros
 from fzn_bee.model.options import Tuning
 from fzn_bee.model.program import Decisions, Program
 from fzn_bee.native import Words, cclass, cfunc, final, i64, inline
+from fzn_bee.native.vectors import ENDLESS, Vector, resized, words_of, zeros
 
 
 @final

@@ -8,8 +8,8 @@ from fzn_bee.lazy.atoms import Atoms
 from fzn_bee.lazy.network import Network
 from fzn_bee.lazy.propagators.base import premise
 from fzn_bee.lazy.trail import ASSIGNED, Trail
-from fzn_bee.lazy.vectors import Heap, Vector, resized, zeros
 from fzn_bee.native import Words, cclass, cfunc, declare, final, i64, inline
+from fzn_bee.native.vectors import Heap, Vector, resized, zeros
 
 HEAT_SLOTS = declare(i64, 1 << 15)
 """Bounds are counted in a table of this size. Two that share a slot only earn literals sooner."""

@@ -2,10 +2,8 @@
 
 from fzn_bee.lazy.audit import audit
 from fzn_bee.lazy.bridge import Bridge
-from fzn_bee.lazy.justification import Justifier
-from fzn_bee.lazy.sequencing import Sequencer
 from fzn_bee.native import compiled
 
-__all__ = ["COMPILED", "Bridge", "Justifier", "Sequencer", "audit"]
+__all__ = ["COMPILED", "Bridge", "audit"]
 
 COMPILED = compiled

@@ -10,9 +10,9 @@ from fzn_bee.lazy.propagators.disjunctive import EdgeFinder
 from fzn_bee.lazy.propagators.linear import LinearPropagator
 from fzn_bee.lazy.propagators.product import ProductPropagator
 from fzn_bee.lazy.trail import Trail
-from fzn_bee.lazy.vectors import Heap, Lists, Vector, resized, zeros
 from fzn_bee.model.program import Boxes, Choice, Product, Record, Sum, Tour
 from fzn_bee.native import Words, cclass, cfunc, final, i64, inline
+from fzn_bee.native.vectors import Heap, Lists, Vector, resized, zeros
 
 
 @final

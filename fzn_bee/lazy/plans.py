@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from fzn_bee.lazy.branching import Brancher
 from fzn_bee.lazy.propagators.cumulative import Timetable
 from fzn_bee.lazy.trail import Trail
-from fzn_bee.lazy.vectors import ENDLESS, Vector, words_of
 from fzn_bee.model.program import IN_ORDER, NARROWEST, SMALLEST, Decisions
 from fzn_bee.native import Words, cclass, cfunc, final, i64
+from fzn_bee.native.vectors import ENDLESS, Vector, words_of
 
 
 @cclass

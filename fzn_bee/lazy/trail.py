@@ -1,7 +1,7 @@
 """The bounds of all sides, and the history of how each came about."""
 
-from fzn_bee.lazy.vectors import Vector, resized, zeros
 from fzn_bee.native import Words, cclass, cfunc, declare, final, i64, inline
+from fzn_bee.native.vectors import Vector, resized, zeros
 
 ASSIGNED = declare(i64, -1)
 """The cause of a bound that a literal of the engine gives."""

@@ -14,8 +14,8 @@ from fzn_bee.local.operations import (
     MINIMUM,
     STILL,
 )
-from fzn_bee.local.randomness import Generator
 from fzn_bee.native import Words, cclass, cfunc, declare, final, i64
+from fzn_bee.native.randomness import Generator
 
 _LONGEST_WALK = declare(i64, 200)
 """Ends a walk that goes round a route."""

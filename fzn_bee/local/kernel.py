@@ -12,8 +12,8 @@ from fzn_bee.local.functions import Nodes, filled
 from fzn_bee.local.moves import FREE_MOVES, REGROUP, Moves
 from fzn_bee.local.operations import FREE
 from fzn_bee.local.orderings import ORDERING_MOVES, Ordering
-from fzn_bee.local.randomness import Generator
 from fzn_bee.native import Reals, Words, cclass, cfunc, declare, final, i64
+from fzn_bee.native.randomness import Generator
 
 _TRUSTED = declare(i64, 200)
 """An ordering's estimates filter moves once this many in a row were not too high."""

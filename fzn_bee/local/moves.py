@@ -11,8 +11,8 @@ from fzn_bee.local.blame import Blame
 from fzn_bee.local.evaluator import Evaluator
 from fzn_bee.local.functions import Nodes
 from fzn_bee.local.operations import FREE
-from fzn_bee.local.randomness import Generator
 from fzn_bee.native import Words, cclass, cfunc, declare, final, i64, inline
+from fzn_bee.native.randomness import Generator
 
 _CHANGE = declare(i64, 0)
 _TRADE = declare(i64, 1)

@@ -11,8 +11,8 @@ from typing import Any
 from fzn_bee.local.evaluator import Evaluator
 from fzn_bee.local.functions import filled
 from fzn_bee.local.operations import CIRCUIT, SEQUENCE, SUBCIRCUIT
-from fzn_bee.local.randomness import Generator
 from fzn_bee.native import Reals, Words, cclass, cfunc, declare, final, i64, inline
+from fzn_bee.native.randomness import Generator
 
 _NEIGHBOURS = declare(i64, 24)
 """The length of a candidate list. Copies of a depot may take up much of it."""

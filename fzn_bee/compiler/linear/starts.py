@@ -10,16 +10,16 @@ from itertools import pairwise, permutations
 from operator import eq, ge
 from typing import NamedTuple
 
-from fzn_bee.compiler.passes.machines import Gaps, machines
-from fzn_bee.constraints.booleans import Or
+from fzn_bee.compiler.passes.machines import machines
+from fzn_bee.compiler.passes.pairs import paired_gaps
 from fzn_bee.constraints.element import Lookup
 from fzn_bee.constraints.extrema import Maximum
 from fzn_bee.constraints.linear import AtMost
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.constraints.scheduling.resources import SharedResource
 from fzn_bee.core.integers import Int
-from fzn_bee.core.literals import FALSE, TRUE
-from fzn_bee.encoding.sums import Terms, negated
+from fzn_bee.core.literals import TRUE
+from fzn_bee.encoding.sums import Terms
 
 FEWEST_TASKS = 6
 """Search settles fewer."""
@@ -103,43 +103,10 @@ def _resources(p: Problem) -> list[tuple[list[_Task], int]]:
         if isinstance(t, SharedResource):
             tasks = [_Task(start, duration.lo, demand.lo) for start, duration, demand, _ in t.tasks]
             found.append(([task for task in tasks if min(task[1:]) > 0], t.capacity.hi))
-    return found or [([_Task(*task, 1) for task in own], 1) for own in paired_machines(p)]
-
-
-def paired_machines(p: Problem) -> list[list[tuple[Int, int]]]:
-    """The starts and lengths on each machine that is written pair by pair."""
-    starts = {x.root.tag: x for x in reversed(p.declared) if x and x.scale == 1 and x.size > 2}
-    return [
-        [(starts[tag], length) for tag, length in lengths.items()]
-        for lengths in machines(_alternatives(p, starts))
-    ]
-
-
-def _alternatives(p: Problem, starts: dict[int, Int]) -> Iterator[tuple[Gaps, Gaps]]:
-    """What each of two literals says of the starts, by tag, where one of the two is true."""
-    implied: dict[int, Gaps] = defaultdict(dict)
-    for literal, terms, bound in _conditional_pairs(p):
-        (minus, second), (plus, first) = sorted(terms, key=lambda term: term[0])
-        if plus == -minus == 1 and first.tag in starts and second.tag in starts:
-            gap = starts[second.tag].offset - starts[first.tag].offset - bound
-            if gap > 0:
-                implied[literal][first.tag, second.tag] = gap
-    pairs = [[literal, -literal] for literal in implied if literal > TRUE]
-    pairs += [t.lits for t in p.templates if type(t) is Or and t.out == TRUE and len(t.lits) == 2]
-    return ((implied[a], implied[b]) for a, b in pairs if a in implied and b in implied)
-
-
-def _conditional_pairs(p: Problem) -> Iterator[tuple[int, Terms, int]]:
-    """A literal, two terms, and their bound if it is true: by a reified row or a big-M one."""
-    for t in p.templates:
-        if type(t) is AtMost and len(t.terms) == 2 and t.when != TRUE:
-            yield t.when, t.terms, t.bound
-            if t.unless != FALSE:
-                yield t.unless, negated(t.terms), -t.bound - 1
-        elif type(t) is AtMost and len(t.terms) == 3 and t.when == TRUE:
-            (weight, bit), *terms = sorted(t.terms, key=lambda term: term[1].width)
-            if bit.tag in p.bits:
-                yield (bit.tag if weight > 0 else -bit.tag), terms, t.bound - max(0, weight)
+    if found:
+        return found
+    starts, gaps = paired_gaps(p)
+    return [([_Task(starts[tag], own[tag], 1) for tag in own], 1) for own in machines(gaps)]
 
 
 def _tables(p: Problem, cost: Terms, starts: set[Int]) -> dict[Int, tuple[Int, Table]]:

@@ -6,10 +6,17 @@ schedules. A task lasts for its least gap to another, so pairs with setup times 
 """
 
 from collections.abc import Iterator
-from itertools import combinations, permutations, product
+from itertools import combinations, product
 from typing import Final, NamedTuple
 
-from fzn_bee.compiler.passes.orderings import Distance, Ordering, Times, integer_of, least_distances
+from fzn_bee.compiler.passes.orderings import (
+    Distance,
+    Ordering,
+    Times,
+    differences_by_literal,
+    integer_of,
+    least_distances,
+)
 from fzn_bee.compiler.passes.precedences import stated_by
 from fzn_bee.compiler.passes.recovery import cliques
 from fzn_bee.constraints import equality
@@ -67,21 +74,10 @@ def recover_assignments(p: Problem, model: Model, orderings: list[Ordering]) -> 
 
 
 def _disjunctions(p: Problem, times: Times, clauses: list[Ordering]) -> Iterator[_Disjunction]:
-    differences: dict[int, Equal | Odd] = {}
-    for t in p.templates:
-        if isinstance(t, Equal):
-            differences[p.find(t.unless)] = t
-        elif isinstance(t, Odd) and len(t.lits) == 3:
-            differences[p.find(t.lits[2])] = differences[-p.find(t.lits[2])] = t
+    differences = differences_by_literal(p)
     for clause, rows, excuses in clauses:
-        distances: dict[Int, Distance] = {}
-        exact = all(row.when == -row.unless for row in rows)
-        for forward, backward in permutations([stated_by(p, row) for row in rows]):
-            for precedence in forward if backward else []:
-                start = backward[0].second
-                for origin, distance, same in times.origins(precedence):
-                    if origin is start and precedence.second is not start:
-                        distances[start], exact = distance, exact and same
+        distances, exact = times.apart([stated_by(p, row) for row in rows])
+        exact = exact and all(row.when == -row.unless for row in rows)
         if len(distances) < 2:
             continue
         guards = [[-literal for literal in excuses]]

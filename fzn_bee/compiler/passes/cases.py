@@ -24,19 +24,33 @@ LONGEST_SUM: Final = 24
 class Case:
     """Unit propagation from the literal, and then one look at what defines an integer."""
 
-    def __init__(self, p: Problem, literal: int) -> None:
+    def __init__(self, p: Problem, literal: int = TRUE, effort: int = EFFORT) -> None:
         self._p = p
         self._true = {TRUE}
         self._bounds: dict[Int, tuple[int, int]] = {}
-        self._effort = EFFORT
-        self._queue = [literal]
+        self._effort = effort
+        self._queue: list[int] = []
         self.required: list[Linear] = []
         """The conditional sums that must then hold."""
-        while self._queue and self._effort > 0:
-            if (found := p.find(self._queue.pop())) not in self._true:
-                self._assume(found)
+        self.assume([literal])
 
-    def _assume(self, literal: int) -> None:
+    def assume(self, literals: list[int]) -> None:
+        """These are true as well."""
+        self._queue += literals
+        while self._queue and self._effort > 0:
+            if (found := self._p.find(self._queue.pop())) not in self._true:
+                self._set(found)
+
+    def fix(self, root: Int, value: int) -> None:
+        """A root has this value as well."""
+        self._narrow(root, value, value)
+        self.assume([literal if at == value else -literal for at, literal in root.direct.items()])
+
+    def holds(self, literal: int) -> bool:
+        """Whether a literal is known to be true."""
+        return self._p.find(literal) in self._true
+
+    def _set(self, literal: int) -> None:
         p = self._p
         self._true.add(literal)
         for x, value, direct, sign in p.meanings.get(abs(literal), ()):
@@ -72,6 +86,9 @@ class Case:
             members = [find(member) for member in template.lits]
             if literal in members:
                 self._queue += [-member for member in members if member != literal]
+            elif template.exact:
+                possible = [member for member in members if -member not in self._true]
+                self._queue += possible if len(possible) == 1 else []
         elif isinstance(template, Or):
             self._effort -= len(template.lits)
             inputs, out = [find(member) for member in template.lits], find(template.out)
@@ -92,11 +109,11 @@ class Case:
         """A lower bound on a sum."""
         total = 0
         for coefficient, x in terms:
-            ends = self._defined(x.root)
+            ends = self.bounds(x.root)
             total += min([coefficient * (x.scale * end + x.offset) for end in ends])
         return total
 
-    def _defined(self, root: Int) -> tuple[int, int]:
+    def bounds(self, root: Int) -> tuple[int, int]:
         """A root's bounds, within those of the tables and equations that give its value."""
         low, high = self._known(root)
         for template in root.watchers[:LONGEST_SUM] if low < high and self._bounds else ():

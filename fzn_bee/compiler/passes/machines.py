@@ -37,15 +37,15 @@ def recover_machines(
             partners[a], partners[b] = b, a
     # `if c then a else b` gives a clause with `c` and one with its negation.
     either += [(partners[c], partners[c ^ 1]) for c in partners if c & 1 and c ^ 1 in partners]
-    for lengths in machines((implied.get(a, {}), implied.get(b, {})) for a, b in either):
+    gaps = disjunctions((implied.get(a, {}), implied.get(b, {})) for a, b in either)
+    for lengths in machines(gaps):
         tasks = [Usage((x, 0), (0, p), (x, p), (ALWAYS, 1)) for x, p in lengths.items()]
         if sum(lengths.values()) <= LARGEST:
             program.records.append(Resource(tasks, (0, 1), unary=True, implied=True))
 
 
-def machines(alternatives: Iterable[tuple[Gaps, Gaps]]) -> Iterator[dict[int, int]]:
-    """From the gaps of which one or the other must hold: each clique's starts and lengths."""
-    gaps = _disjunctions(alternatives)
+def machines(gaps: Gaps) -> Iterator[dict[int, int]]:
+    """Each clique's starts and lengths."""
     edges = sorted((x, y) for x, y in gaps if x < y)
     for clique in cliques(1 + max(map(max, edges)), edges, FEWEST_TASKS) if edges else ():
         lengths = dict.fromkeys(clique, max(gaps.values()))
@@ -54,7 +54,8 @@ def machines(alternatives: Iterable[tuple[Gaps, Gaps]]) -> Iterator[dict[int, in
         yield lengths
 
 
-def _disjunctions(alternatives: Iterable[tuple[Gaps, Gaps]]) -> Gaps:
+def disjunctions(alternatives: Iterable[tuple[Gaps, Gaps]]) -> Gaps:
+    """Where one side or the other must hold: the gaps of the pairs that they order both ways."""
     gaps: Gaps = {}
     for first, second in alternatives:
         for (x, y), gap in first.items():

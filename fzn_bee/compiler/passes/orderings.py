@@ -1,10 +1,11 @@
 """Short clauses that keep two things apart, by offering orders of their starts."""
 
+from itertools import permutations
 from typing import Final, NamedTuple
 
 from fzn_bee.compiler.passes.precedences import Precedence, Precedences
-from fzn_bee.constraints.booleans import Or
-from fzn_bee.constraints.linear import AtMost
+from fzn_bee.constraints.booleans import Odd, Or
+from fzn_bee.constraints.linear import AtMost, Equal
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import TRUE
@@ -54,6 +55,29 @@ class Times:
             if len(length) < 2:
                 found.append((origin, (length, gap + further + constant + shift), same))
         return found
+
+    def apart(self, orders: list[list[Precedence]]) -> tuple[dict[Int, Distance], bool]:
+        """Of two orders: each start's distance to the other, and whether they say no more."""
+        distances: dict[Int, Distance] = {}
+        exact = True
+        for forward, backward in permutations(orders):
+            for precedence in forward if backward else []:
+                start = backward[0].second
+                for origin, distance, same in self.origins(precedence):
+                    if origin is start and precedence.second is not start:
+                        distances[start], exact = distance, exact and same
+        return distances, exact
+
+
+def differences_by_literal(p: Problem) -> dict[int, Equal | Odd]:
+    """For an excuse, the equation that it denies, or the comparison of two bits that it is."""
+    differences: dict[int, Equal | Odd] = {}
+    for t in p.templates:
+        if isinstance(t, Equal):
+            differences[p.find(t.unless)] = t
+        elif isinstance(t, Odd) and len(t.lits) == 3:
+            differences[p.find(t.lits[2])] = differences[-p.find(t.lits[2])] = t
+    return differences
 
 
 def orderings(p: Problem) -> list[Ordering]:

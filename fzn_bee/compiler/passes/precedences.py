@@ -6,6 +6,7 @@ from fzn_bee.compiler.passes.cases import LONGEST_SUM
 from fzn_bee.constraints.extrema import Maximum
 from fzn_bee.constraints.linear import Equal, Linear
 from fzn_bee.constraints.problem import Problem
+from fzn_bee.constraints.template import Template
 from fzn_bee.core.integers import Int
 from fzn_bee.core.literals import TRUE
 from fzn_bee.encoding.sums import Terms, negated, normal_form
@@ -28,25 +29,34 @@ class Precedences:
         self.entering: dict[Int, list[Precedence]] = {}
         found: list[Precedence] = []
         for template in p.living():
-            if isinstance(template, Linear) and template.when == TRUE:
-                found += stated_by(p, template)
-            elif isinstance(template, Maximum):
-                for x in template.xs:
-                    terms, constant = normal_form([(1, x), (-1, template.result)])
-                    found += _within(terms, -constant)
+            for terms, bound in inequalities(p, template):
+                found += _within(terms, bound)
         for precedence in found:
             self.leaving.setdefault(precedence.first, []).append(precedence)
             self.entering.setdefault(precedence.second, []).append(precedence)
 
 
+def inequalities(p: Problem, t: Template, longest: int = LONGEST_SUM) -> list[tuple[Terms, int]]:
+    """The terms and the bound of each that always holds by a sum or a maximum."""
+    if isinstance(t, Maximum):
+        forms = [normal_form([(1, x), (-1, t.result)]) for x in t.xs]
+        return [(terms, -constant) for terms, constant in forms]
+    return _sides(p, t, longest) if isinstance(t, Linear) and t.when == TRUE else []
+
+
 def stated_by(p: Problem, linear: Linear) -> list[Precedence]:
     """Those that hold whenever a sum's relation does."""
-    if len(linear.terms) > LONGEST_SUM:
+    sides = _sides(p, linear, LONGEST_SUM)
+    return [precedence for terms, bound in sides for precedence in _within(terms, bound)]
+
+
+def _sides(p: Problem, linear: Linear, longest: int) -> list[tuple[Terms, int]]:
+    if len(linear.terms) > longest:
         return []
     linear.normalise(p)
-    found = _within(linear.terms, linear.bound)
+    found = [(linear.terms, linear.bound)]
     if isinstance(linear, Equal):
-        found += _within(negated(linear.terms), -linear.bound)
+        found.append((negated(linear.terms), -linear.bound))
     return found
 
 

@@ -1,8 +1,8 @@
 """What the network asks of a propagator."""
 
 from fzn_bee.lazy.trail import Trail
-from fzn_bee.lazy.vectors import Vector
 from fzn_bee.native import cclass, cfunc, declare, i64, inline
+from fzn_bee.native.vectors import Vector
 
 QUICK = declare(i64, 0)
 SLOW = declare(i64, 1)

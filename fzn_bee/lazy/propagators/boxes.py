@@ -9,9 +9,9 @@ from itertools import accumulate
 
 from fzn_bee.lazy.propagators.base import SLOW, Propagator
 from fzn_bee.lazy.trail import Trail
-from fzn_bee.lazy.vectors import Vector, words_of, zeros
 from fzn_bee.model.program import Boxes
 from fzn_bee.native import Words, cclass, cfunc, final, i64
+from fzn_bee.native.vectors import Vector, words_of, zeros
 
 
 def _sweep(spans: list[tuple[int, int]]) -> tuple[list[int], list[tuple[int, int]]]:

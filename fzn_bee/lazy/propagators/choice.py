@@ -6,9 +6,9 @@ it, that option is raised. The other half of those constraints is a set of diffe
 
 from fzn_bee.lazy.propagators.base import Propagator, premise, premise_of
 from fzn_bee.lazy.trail import Trail
-from fzn_bee.lazy.vectors import ENDLESS, Vector, words_of
 from fzn_bee.model.program import Choice
 from fzn_bee.native import Words, cclass, cfunc, final, i64, inline
+from fzn_bee.native.vectors import ENDLESS, Vector, words_of
 
 
 @final

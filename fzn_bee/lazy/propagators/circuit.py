@@ -6,9 +6,9 @@ leaves every other node its loop. This does not look for parts that cannot be re
 
 from fzn_bee.lazy.propagators.base import Propagator
 from fzn_bee.lazy.trail import Trail
-from fzn_bee.lazy.vectors import Vector, words_of, zeros
 from fzn_bee.model.program import Tour
 from fzn_bee.native import Words, cclass, cfunc, final, i64
+from fzn_bee.native.vectors import Vector, words_of, zeros
 
 
 @final

@@ -8,9 +8,9 @@ overload among tasks that have no compulsory part.
 from fzn_bee.lazy.propagators.base import SLOW, Propagator, premise
 from fzn_bee.lazy.propagators.tasks import Tasks
 from fzn_bee.lazy.trail import Trail
-from fzn_bee.lazy.vectors import ENDLESS, Ranking, Vector, zeros
 from fzn_bee.model.program import Resource
 from fzn_bee.native import Words, cclass, cfunc, declare, final, i64
+from fzn_bee.native.vectors import ENDLESS, Ranking, Vector, zeros
 
 _LATER = declare(i64, 0)
 _EARLIER = declare(i64, 1)

@@ -7,8 +7,8 @@ its arc would only close a cycle.
 
 from fzn_bee.lazy.propagators.base import Propagator, premise, premise_of
 from fzn_bee.lazy.trail import Trail
-from fzn_bee.lazy.vectors import Lists, Vector
 from fzn_bee.native import cclass, cfunc, final, i64
+from fzn_bee.native.vectors import Lists, Vector
 
 
 @final

@@ -8,9 +8,9 @@ resource's other propagators, so they run less often while they find nothing.
 from fzn_bee.lazy.propagators.base import SLOWEST, Propagator
 from fzn_bee.lazy.propagators.tasks import Tasks
 from fzn_bee.lazy.trail import Trail
-from fzn_bee.lazy.vectors import ENDLESS, Ranking, zeros
 from fzn_bee.model.program import Resource
 from fzn_bee.native import Words, cclass, cfunc, declare, final, i64
+from fzn_bee.native.vectors import ENDLESS, Ranking, zeros
 
 
 @final

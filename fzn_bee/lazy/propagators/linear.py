@@ -6,9 +6,9 @@ slack on leaving terms out, and then on weakening the rest.
 
 from fzn_bee.lazy.propagators.base import SLOW, Propagator, premise, premise_of
 from fzn_bee.lazy.trail import Trail
-from fzn_bee.lazy.vectors import Vector, words_of, zeros
 from fzn_bee.model.program import Sum
 from fzn_bee.native import Words, cclass, cfunc, declare, final, i64
+from fzn_bee.native.vectors import Vector, words_of, zeros
 
 SHORT_SUM = declare(i64, 4)
 """A sum of no more terms may be a precedence with a variable gap, so it joins in finding cycles."""

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from fzn_bee.lazy.trail import Trail
-from fzn_bee.lazy.vectors import words_of
 from fzn_bee.model.program import Usage
 from fzn_bee.native import Words, cclass, cfunc, final, i64, inline
+from fzn_bee.native.vectors import words_of
 
 
 @final

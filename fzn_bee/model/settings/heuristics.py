@@ -270,18 +270,20 @@ class Projects(Thresholds):
 class Shops(Thresholds):
     """Annealing a whole shop."""
 
-    batch: int = 400_000
-    """How many operations the moves at one temperature place in all: some milliseconds' work."""
-    placements_per_step: int = 75
+    batch: int = 2_000_000
+    """The kernel's steps at one temperature: some milliseconds' work."""
+    per_clock_step: int = 400
     first_batches: float = 10.0
     growth: float = 1.3
     most_batches: float = 1000.0
     """Each cooling takes longer than the last, up to this."""
-    heats: tuple[float, ...] = (0.3, 1.0, 3.0)
-    coldest: float = 0.04
-    """Where it starts and ends, in the costs of delaying a term by an average task."""
-    reaches: tuple[int, ...] = (4, 8, 16)
-    """An operation shifts by at most so many places for each machine."""
+    heats: tuple[float, ...] = (0.15, 0.5, 1.5)
+    """Where it starts. The unit is the cost of delaying a term by an average task, times the square
+    root of the number of terms."""
+    cooling: float = 0.03
+    """It ends at this share of that."""
+    reaches: tuple[int, ...] = (6, 12, 24)
+    """An operation shifts by at most so many places for each that runs at the same time."""
     claim: float = 0.4
     """As much as a neighbourhood search."""
     refusals: int = 3

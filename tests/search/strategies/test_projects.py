@@ -6,10 +6,10 @@ from random import Random
 import pytest
 
 from fzn_bee.check.solution import violation
-from fzn_bee.lazy.kernel import Justifier
 from fzn_bee.model.program import Project
 from fzn_bee.search.events import Solution
 from fzn_bee.search.strategies.lns.projects import Projects
+from fzn_bee.sequencing.kernel import Justifier
 from tests.lazy.models import Sheet, job_shop, optimum
 from tests.search.harness import compiled, take_turns, with_a_solution
 

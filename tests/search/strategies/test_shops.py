@@ -1,70 +1,20 @@
-"""Annealing a shop: its kernel against brute force, and the strategy on models."""
+"""Annealing a shop: reading it from models, and the strategy."""
 
-from itertools import combinations, product
+from itertools import combinations
 from random import Random
 
 import pytest
 
 from fzn_bee.check.solution import violation
-from fzn_bee.compiler.shops import read_shop
-from fzn_bee.lazy.kernel import Sequencer
-from fzn_bee.model.shop import Event, Mode, Shop
+from fzn_bee.compiler.shops.reading import read_shop
 from fzn_bee.search.events import Solution
+from fzn_bee.search.strategies.first.completion import remainder
 from fzn_bee.search.strategies.lns.shops import Shops
+from fzn_bee.sequencing.kernel import Sequencer
 from tests.lazy.models import Sheet, job_shop, optimum, post_machine, project
 from tests.search.harness import compiled, take_turns, with_a_solution
 
-LATEST = 7
 FORMS = ("global", "reified", "big-M", "chosen", "indexed")
-
-
-def random_shop(rng):
-    """Operations 2 and 0 are a job, in that order, and 1 is another. Event 3 follows both."""
-
-    def mode(later):
-        offset, length = rng.randint(-1, 1), rng.randint(1, 3)
-        uses = [(m, offset, offset + length) for m in rng.sample(range(2), rng.choice((1, 1, 2)))]
-        return Mode(uses, [(later, offset + length + rng.randint(1, 2))], rng.randint(0, 3))
-
-    operations = [[mode(later) for _ in range(rng.randint(1, 2))] for later in (3, 3, 0)]
-    windows = [(rng.choice((0, 0, 2)), rng.choice((LATEST, LATEST, 4))) for _ in range(3)]
-    events = [Event(*window, rng.randint(0, 2)) for window in windows]
-    return Shop(operations, [*events, Event(rng.randint(0, 6), 99, 2)], 2, [[2, 0], [1]])
-
-
-def cost_of(shop, times, numbers):
-    """None if the schedule is not allowed."""
-    modes = [own[number] for own, number in zip(shop.operations, numbers, strict=True)]
-    pairs = list(zip(times, modes, strict=True))
-    lags = [(later, time + gap) for time, mode in pairs for later, gap in mode.lags]
-    times = [*times, max(shop.events[3].earliest, *(time for later, time in lags if later == 3))]
-    busy = [(m, time + t) for time, mode in pairs for m, *span in mode.uses for t in range(*span)]
-    events = list(zip(shop.events, times, strict=True))
-    if len(set(busy)) < len(busy) or any(times[later] < time for later, time in lags):
-        return None
-    if not all(event.earliest <= time <= event.latest for event, time in events):
-        return None
-    return sum(event.weight * time for event, time in events) + sum(mode.price for mode in modes)
-
-
-def test_the_kernel_goes_from_the_worst_schedule_to_the_best():
-    rng, tried = Random(0), 0
-    for seed in range(40):
-        shop = random_shop(rng)
-        every = [
-            (cost, list(times), list(modes))
-            for times in product(range(LATEST + 1), repeat=3)
-            for modes in product(*(range(len(own)) for own in shop.operations))
-            if (cost := cost_of(shop, times, modes)) is not None
-        ]
-        if every:
-            sequencer = Sequencer(shop, seed)
-            sequencer.adopt(*max(every)[1:])
-            sequencer.anneal(2000, 10.0, 3)
-            assert sequencer.best() in every
-            assert sequencer.best()[0] == min(every)[0]
-            tried += 1
-    assert tried > 25
 
 
 def tardy_shop(seed, form, jobs=4, unit=1):
@@ -122,7 +72,7 @@ def waited(model, encoding):
 
 def reading_of(model):
     prepared = compiled(model).prepared
-    return read_shop(prepared.problem, prepared.blueprint.goal.parts)
+    return read_shop(prepared.problem, model, prepared.blueprint.goal.parts)
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -162,14 +112,146 @@ def test_other_schedules_are_no_shops():
     sheet, starts, cost = tardy_shop(0, "global")
     assert reading_of(sheet.model(objective=cost))
     assert reading_of(sheet.model(objective=cost, maximize=True)) is None
-    assert reading_of(project(0, 10)) is None
+    assert reading_of(project(0, 10)) is None  # some of its starts are scaled
     sheet.post("int_lin_le", (1, -1), (starts[1], starts[0]), 20)  # a cycle of lags
     assert reading_of(sheet.model(objective=cost)) is None
     sheet, _, cost = tardy_shop(0, "global", unit=2**52)
     assert reading_of(sheet.model(objective=cost)) is None
 
 
-def test_a_job_shop_s_makespan_is_left_to_the_neighbourhoods():
-    shops = Shops(waited(job_shop(0, 4), encoding="lazy"))
-    shops.run(0.1)
-    assert (shops.claim(), shops.rounds) == (0, 0)
+class Workshop(Sheet):
+    """Eight tasks with due dates. Each method adds a kind of resource."""
+
+    def __init__(self, seed):
+        super().__init__()
+        self.rng = Random(seed)
+        self.starts = [self.integer(self.rng.randint(0, 3), 120) for _ in range(8)]
+        self.costs = []
+
+    def holds(self, name, *arguments):
+        self.post(f"{name}_reif", *arguments, result := self.add("bool"))
+        return result
+
+    def look_up(self, index, table):
+        self.post("array_int_element", index, table, result := self.integer(0, max(table)))
+        return result
+
+    def summed(self, weights, terms, constant=0):
+        total = self.integer(-999, 9999)
+        self.post("int_lin_eq", (*weights, -1), (*terms, total), -constant)
+        return total
+
+    def lengths(self):
+        return [self.add(self.rng.randint(2, 9)) for _ in self.starts]
+
+    def apart(self, lengths, excuses=lambda i, j: [[]]):
+        ends = [self.summed((1, 1), task) for task in zip(self.starts, lengths, strict=True)]
+        for i, j in combinations(range(8), 2):
+            rows = (ends[i], self.starts[j]), (ends[j], self.starts[i])
+            orders = [self.holds("int_lin_le", (1, -1), r, -self.rng.randint(0, 5)) for r in rows]
+            for conditions in excuses(i, j):
+                self.post("bool_clause", orders, conditions)
+        return lengths
+
+    def setups(self):
+        return self.apart(self.lengths())
+
+    def choose(self, count):
+        chosen = [self.integer(1, count) for _ in self.starts]
+        return chosen, [self.look_up(x, self.rng.sample(range(2, 12), count)) for x in chosen]
+
+    def same_machine(self, count=3):
+        chosen, lengths = self.choose(count)
+        return self.apart(lengths, lambda i, j: [[self.holds("int_eq", chosen[i], chosen[j])]])
+
+    def two_machines(self):
+        return self.same_machine(2)
+
+    def each_machine(self):
+        chosen, lengths = self.choose(3)
+        on = [[self.holds("int_eq", x, self.add(k)) for k in (1, 2, 3)] for x in chosen]
+        return self.apart(lengths, lambda i, j: map(list, zip(on[i], on[j], strict=True)))
+
+    def wide(self):
+        lengths, demands = self.lengths(), [self.add(self.rng.randint(1, 3)) for _ in self.starts]
+        self.post("bee_cumulative", self.starts, lengths, demands, self.add(4))
+        return lengths
+
+    def breaks(self):
+        lengths, two, one = self.lengths(), self.add(2), self.add(1)
+        starts = [*self.starts, self.add(11), self.add(24)]
+        self.post("bee_cumulative", starts, [*lengths, two, two], [one] * 10, one)
+        return lengths
+
+    def budget(self):
+        chosen, lengths = self.choose(3)
+        demands = [self.look_up(x, self.rng.sample(range(1, 5), 3)) for x in chosen]
+        prices = [self.look_up(x, self.rng.sample(range(1, 5), 3)) for x in chosen]
+        self.post("bee_cumulative", self.starts, lengths, demands, self.add(5))
+        self.post("int_lin_le", [1] * 8, prices, 14)
+        return lengths
+
+    def priced(self):
+        chosen, lengths = self.choose(3)
+        self.costs += [self.look_up(x, self.rng.sample(range(20), 3)) for x in chosen]
+        self.post("bee_cumulative", self.starts, lengths, [self.add(1)] * 8, self.add(2))
+        return lengths
+
+    def with_cost(self, lengths, cost):
+        for task in zip(self.starts, lengths, strict=True):
+            due = self.rng.randint(*(20, 45) if "early" in cost else (5, 10))
+            if cost == "early start":
+                self.costs.append(self.summed((-1,), task[:1], 120))
+                continue
+            for sign in (-1, 1) if cost == "early or late" else (1,):
+                self.costs.append(term := self.integer(0, 200))
+                miss = self.summed((sign, sign), task, -sign * due)
+                self.post("int_max", self.add(0), miss, term)
+        return self.model(objective=self.summed([1] * len(self.costs), self.costs))
+
+
+KINDS = ["setups", "same_machine", "two_machines", "each_machine"]
+KINDS += ["wide", "breaks", "budget", "priced"]
+
+
+@pytest.mark.parametrize("cost", ["late", "early or late", "early start"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_shop_s_schedules_are_the_model_s_solutions_at_the_same_cost(kind, cost):
+    sheet = Workshop(0)
+    compilation = waited(model := sheet.with_cost(getattr(sheet, kind)(), cost), encoding="lazy")
+    reading = reading_of(model)
+    sequencer = Sequencer(reading.shop, 0)
+    sequencer.adopt(*reading.schedule(compilation.context.incumbent.best))
+    sequencer.anneal(200_000, 2.0, 8)
+    least, times, modes = sequencer.best()
+    rest = remainder(compilation, reading.assignment(times, modes))
+    least += reading.constant + compilation.prepared.blueprint.goal.parts_constant
+    assert rest.floor == rest.ceiling == least
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_it_alone_reaches_the_optimum_of_each_kind(kind):
+    sheet = Workshop(1)
+    compilation = waited(model := sheet.with_cost(getattr(sheet, kind)(), "late"), encoding="lazy")
+    take_turns(compilation, Shops, turns=5)
+    assert compilation.context.incumbent.upper == optimum(model, encoding="lazy")
+
+
+def test_it_alone_reaches_a_job_shop_s_least_makespan():
+    compilation = waited(model := job_shop(0, 4), encoding="lazy")
+    take_turns(compilation, Shops, turns=5)
+    assert compilation.context.incumbent.upper == optimum(model, encoding="lazy")
+
+
+@pytest.mark.parametrize(("others", "read"), [(1, True), (4, False)])
+def test_only_a_few_of_the_cost_s_terms_may_lie_outside_the_shop(others, read):
+    sheet = Workshop(0)
+    sheet.costs += [sheet.integer(0, 9) for _ in range(others)]
+    assert bool(reading_of(sheet.with_cost(sheet.wide(), "late"))) == read
+
+
+def test_a_start_stays_a_root_beside_its_distance_to_a_due_date():
+    sheet = Sheet()
+    start, room = sheet.integer(0, 99), sheet.integer(-99, 99)
+    sheet.post("int_lin_eq", (1, 1), (start, room), 40)
+    assert compiled(sheet.model()).prepared.problem.integer(start).scale == 1

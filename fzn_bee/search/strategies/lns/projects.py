@@ -1,7 +1,7 @@
 """Reordering a whole project at once, where a neighbourhood is too small to move its end.
 
-The kernel in `lazy/justification.py` sees only precedences and resources, with each task in the
-mode that the best solution gives it. An engine then completes its schedule, or refuses it.
+The kernel in `sequencing/justification.py` sees only precedences and resources, with each task in
+the mode that the best solution gives it. An engine then completes its schedule, or refuses it.
 """
 
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ from fzn_bee.search.strategies.lns.partial_order import PartialOrder
 from fzn_bee.search.strategies.lns.schedules import Schedules
 
 if TYPE_CHECKING:
-    from fzn_bee.lazy.kernel import Justifier
+    from fzn_bee.sequencing.kernel import Justifier
 
 
 class Projects(Strategy):
@@ -61,7 +61,7 @@ class Projects(Strategy):
         return self._settings.claim / 2**self._refusals if self._justifier else 0.0
 
     def _catch_up(self) -> None:
-        from fzn_bee.lazy.kernel import Justifier
+        from fzn_bee.sequencing.kernel import Justifier
 
         formula, self._values = self.compilation.formula, self.incumbent.best
         assert self._values is not None

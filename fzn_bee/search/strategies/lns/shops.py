@@ -1,16 +1,17 @@
 """Resequencing a whole shop, where a gain needs more changes than a neighbourhood allows."""
 
 from collections.abc import Iterator
+from math import ceil, sqrt
 from statistics import fmean
 from typing import TYPE_CHECKING
 
 from fzn_bee.model.shop import Shop
 from fzn_bee.search.strategies.lns.schedules import Schedules
-from fzn_bee.search.strategies.relaxation.subproblem import Subproblem
+from fzn_bee.search.strategies.subproblem import Subproblem
 
 if TYPE_CHECKING:
-    from fzn_bee.compiler.shops import Reading
-    from fzn_bee.lazy.kernel import Sequencer
+    from fzn_bee.compiler.shops.reading import Reading
+    from fzn_bee.sequencing.kernel import Sequencer
 
 
 class Shops(Subproblem):
@@ -22,13 +23,15 @@ class Shops(Subproblem):
     def claim(self) -> float:
         return 0.0 if self.done else self.settings.shops.claim
 
-    def search(self) -> Iterator[int]:
-        from fzn_bee.compiler.shops import read_shop
+    def start(self) -> None:
+        from fzn_bee.compiler.shops.reading import read_shop
 
-        reading = read_shop(self.problem, self.terms)
-        # Where only the makespan counts and no machine is chosen, few moves change the cost.
-        if reading and (len(self.terms) > 1 or any(reading.choices)):
-            from fzn_bee.lazy.kernel import COMPILED, Sequencer
+        super().start()
+        self._reading = read_shop(self.problem, self.context.model, self.terms)
+
+    def search(self) -> Iterator[int]:
+        if reading := self._reading:
+            from fzn_bee.sequencing.kernel import COMPILED, Sequencer
 
             yield 100 * len(reading.starts)
             if COMPILED:
@@ -43,23 +46,26 @@ class Shops(Subproblem):
             if schedule is None:
                 return
             sequencer.adopt(*schedule)
-            yield from self._cool(reading.shop, sequencer, int(batches))
+            yield from self._cool(reading.shop, sequencer, schedule[0], int(batches))
             self.rounds += 1
             batches = min(settings.most_batches, batches * settings.growth)
-            cost, times, modes = sequencer.best()
-            if (cost := cost + self.constant) < incumbent.upper:
-                found = self.complete(reading.assignment(times, modes), cost)
-                refusals = 0 if found else refusals + 1
+            if best := sequencer.best():
+                cost, times, modes = best
+                if (cost := cost + reading.constant + self.constant) < incumbent.upper:
+                    found = self.complete(reading.assignment(times, modes), cost)
+                    refusals = 0 if found else refusals + 1
 
-    def _cool(self, shop: Shop, sequencer: "Sequencer", batches: int) -> Iterator[int]:
-        settings, count = self.settings.shops, len(shop.operations)
-        lengths = [end - start for own in shop.operations for _, start, end in own[0].uses]
-        weights = [event.weight for event in shop.events if event.weight]
-        unit = fmean(lengths or [1]) * fmean(weights or [1])
+    def _cool(
+        self, shop: Shop, sequencer: "Sequencer", times: list[int], batches: int
+    ) -> Iterator[int]:
+        settings, count = self.settings.shops, len(times)
+        length = max(1, fmean(shop.lengths()))
+        weights = [event.weight for event in shop.events if event.weight] or [1]
+        unit = length * fmean(weights) * sqrt(len(weights))
+        at_once = count * length / (max(times) - min(times) + length)
         hottest = self.random.choice(settings.heats)
-        reach = min(count, shop.machines * self.random.choice(settings.reaches))
-        moves = 1 + settings.batch // count
+        reach = min(count, ceil(at_once * self.random.choice(settings.reaches)))
         for batch in range(batches):
-            heat = hottest * (settings.coldest / hottest) ** (batch / (batches - 1))
-            sequencer.anneal(moves, unit * heat, reach)
-            yield settings.batch // settings.placements_per_step
+            heat = hottest * settings.cooling ** (batch / (batches - 1))
+            sequencer.anneal(settings.batch, unit * heat, reach)
+            yield settings.batch // settings.per_clock_step

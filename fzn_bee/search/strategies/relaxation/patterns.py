@@ -12,7 +12,7 @@ from fzn_bee.lp.rows import LARGEST
 from fzn_bee.model.records import INFINITY
 from fzn_bee.search.scheduling.strategy import Needs, Stage
 from fzn_bee.search.state.compilation import compile_request
-from fzn_bee.search.strategies.relaxation.subproblem import Subproblem
+from fzn_bee.search.strategies.subproblem import Subproblem
 
 if TYPE_CHECKING:
     from fzn_bee.compiler.linear.bins import Dimension

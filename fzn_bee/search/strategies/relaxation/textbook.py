@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from fzn_bee.core.integers import Int
 from fzn_bee.encoding.sums import extent
 from fzn_bee.lp.rows import LARGEST
-from fzn_bee.search.strategies.relaxation.subproblem import Subproblem
+from fzn_bee.search.strategies.subproblem import Subproblem
 
 if TYPE_CHECKING:
     from fzn_bee.lp.matrix import IntegerProgram

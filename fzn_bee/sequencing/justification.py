@@ -7,76 +7,11 @@ Only precedences and resources count, so a schedule is a proposal for the propag
 
 from collections.abc import Callable, Sequence
 
-from fzn_bee.lazy.vectors import ENDLESS, Heap, Lists, words_of, zeros
 from fzn_bee.model.program import Project
+from fzn_bee.model.shop import Supply
 from fzn_bee.native import Words, cclass, cfunc, final, i64
-
-
-@final
-@cclass
-class Calendar:
-    """What is left of a resource from each time to the next, between two endless times."""
-
-    times: Words
-    room: Words
-    count: i64
-    capacity: i64
-    steps: i64
-
-    def __init__(self, capacity: i64, tasks: i64) -> None:
-        self.times = zeros(2 * tasks + 2)
-        self.room = zeros(2 * tasks + 2)
-        self.capacity = capacity
-        self.count = self.steps = 0
-
-    @cfunc
-    def clear(self) -> None:
-        self.times[0] = -ENDLESS
-        self.times[1] = ENDLESS
-        self.room[0] = self.capacity
-        self.count = 1
-
-    @cfunc
-    def first_fit(self, start: i64, length: i64, demand: i64) -> i64:
-        first = at = self._stretch_at(start)
-        while self.times[at] < start + length:
-            at += 1
-            if self.room[at - 1] < demand:
-                start = self.times[at]
-        self.steps += 10 + at - first
-        return start
-
-    @cfunc
-    def book(self, start: i64, length: i64, demand: i64) -> None:
-        first = self._split(start)
-        for at in range(first, self._split(start + length)):
-            self.room[at] -= demand
-
-    @cfunc
-    def _stretch_at(self, time: i64) -> i64:
-        low: i64 = 0
-        high = self.count - 1
-        while low < high:
-            middle = (low + high + 1) >> 1
-            if self.times[middle] <= time:
-                low = middle
-            else:
-                high = middle - 1
-        return low
-
-    @cfunc
-    def _split(self, time: i64) -> i64:
-        """The stretch that begins at a time, made if need be."""
-        at = self._stretch_at(time)
-        if self.times[at] == time:
-            return at
-        for later in range(self.count, at, -1):
-            self.times[later + 1] = self.times[later]
-            self.room[later] = self.room[later - 1]
-        self.steps += 10 + self.count - at
-        self.count += 1
-        self.times[at + 1] = time
-        return at + 1
+from fzn_bee.native.vectors import ENDLESS, Heap, Lists, words_of, zeros
+from fzn_bee.sequencing.calendars import Calendars
 
 
 @final
@@ -86,9 +21,7 @@ class Justifier:
 
     _count: i64
     _goal: i64
-    _calendars: list[Calendar]
-    _uses: Lists
-    """By node: a resource, an offset, a length and a demand for each of its tasks."""
+    _calendars: Calendars
     _followers: Lists
     """By node: a later node and the gap to it."""
     _leaders: Words
@@ -113,37 +46,25 @@ class Justifier:
         self._earliest = words_of(project.earliest)
         self._leaders = zeros(nodes)
         self._waiting = zeros(nodes)
-        self._begins = zeros(nodes)
         self._times = zeros(nodes)
         self._keys = zeros(nodes)
         self._current = zeros(nodes)
         self._best = zeros(nodes)
         self._ready = Heap()
-        self._uses = Lists()
-        self._uses.reserve(nodes)
         self._followers = Lists()
         self._followers.reserve(nodes)
-        tasks = [0] * len(project.capacities)
+        tasks: list[list[int]] = [[] for _ in range(nodes)]
         for event, resource, offset, length, demand in project.tasks:
-            tasks[resource] += 1
-            self._add_use(2 * event, resource, offset, length, demand)
-            self._add_use(2 * event + 1, resource, -offset - length, length, demand)
+            tasks[2 * event] += [resource, offset, length, demand]
+            tasks[2 * event + 1] += [resource, -offset - length, length, demand]
+        self._calendars = Calendars(
+            [Supply(capacity, []) for capacity in project.capacities], tasks
+        )
+        self._begins = words_of([min(own[1::4], default=0) for own in tasks])
         for earlier, gap, later in project.precedences:
             self._add_follower(2 * earlier, gap, 2 * later)
             self._add_follower(2 * later + 1, gap, 2 * earlier + 1)
-        self._calendars = list(map(Calendar, project.capacities, tasks))
         self._length = sum([task[3] for task in project.tasks]) / len(project.tasks)
-
-    @cfunc
-    def _add_use(self, node: i64, resource: i64, offset: i64, length: i64, demand: i64) -> None:
-        uses = self._uses
-        if uses.start[node] == uses.stop[node] or offset < self._begins[node]:
-            self._begins[node] = offset
-        at = uses.extend(node, 4)
-        uses.data[at] = resource
-        uses.data[at + 1] = offset
-        uses.data[at + 2] = length
-        uses.data[at + 3] = demand
 
     @cfunc
     def _add_follower(self, node: i64, gap: i64, later: i64) -> None:
@@ -179,20 +100,12 @@ class Justifier:
             self._pass(1, 0)
             if self._in_time():
                 self._accept(int(self._uniform() * heat * self._length))
-            spent += 100 * self._count + self._steps()
+            spent += 100 * self._count + self._calendars.steps()
         return spent
 
     @cfunc
     def _uniform(self) -> float:
         return self._random()
-
-    @cfunc
-    def _steps(self) -> i64:
-        total: i64 = 0
-        for calendar in self._calendars:
-            total += calendar.steps
-            calendar.steps = 0
-        return total
 
     @cfunc
     def _in_time(self) -> bool:
@@ -215,8 +128,7 @@ class Justifier:
         Either pass runs backwards if its number is 1. Then the goal stays where it is.
         """
         times = self._times
-        for calendar in self._calendars:
-            calendar.clear()
+        self._calendars.clear()
         horizon = ENDLESS
         for node in range(way, 2 * self._count, 2):
             time = times[node] if last == way else -times[node ^ 1]
@@ -236,21 +148,8 @@ class Justifier:
 
     @cfunc
     def _place(self, node: i64) -> None:
-        uses = self._uses.data
-        first = self._uses.start[node]
-        stop = self._uses.stop[node]
-        time = self._times[node]
-        at = first
-        fitting: i64 = 0
-        while fitting < stop - first:
-            calendar = self._calendars[uses[at]]
-            fit = calendar.first_fit(time + uses[at + 1], uses[at + 2], uses[at + 3]) - uses[at + 1]
-            fitting = fitting + 4 if fit == time else 4
-            time = fit
-            at = at + 4 if at + 4 < stop else first
-        for at in range(first, stop, 4):
-            calendar = self._calendars[uses[at]]
-            calendar.book(time + uses[at + 1], uses[at + 2], uses[at + 3])
+        time = self._calendars.first_fit(node, self._times[node])
+        self._calendars.book(node, time)
         self._times[node] = time
         followers = self._followers
         for at in range(followers.start[node], followers.stop[node], 2):

@@ -99,6 +99,19 @@ class Lists:
         return self.stop[key] - count
 
 
+@cfunc
+@inline
+def lists_of(rows: list[list[int]]) -> Lists:
+    """A row for each key."""
+    lists = Lists()
+    lists.reserve(len(rows))
+    for key in range(len(rows)):
+        for word in rows[key]:
+            at = lists.extend(key, 1)
+            lists.data[at] = word
+    return lists
+
+
 @final
 @cclass
 class Ranking:

@@ -1,8 +1,8 @@
 """Cython's pure-Python mode, typed for mypy. Here the names do nothing; `setup.py` gives each its
 meaning in Cython.
 
-A package's `kernel.py` and the modules of that package which it imports compile into one
-extension, which then stands in for `kernel.py`. So the rest of the program imports those
+A package's `kernel.py` and the modules that it imports from that package or this one compile into
+one extension, which then stands in for `kernel.py`. So the rest of the program imports those
 modules' names from `kernel`, and their top-level names must all differ. A `cclass` declares its
 attributes in its body, and only compiled code can read them or call a `cfunc`. A local
 variable with no annotation takes the C type of what is assigned to it, and so can overflow too.

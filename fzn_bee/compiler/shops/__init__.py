@@ -1,0 +1,1 @@
+"""Reading a shop from a simplified problem."""
