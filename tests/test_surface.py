@@ -50,7 +50,7 @@ def test_the_names_that_without_takes():
     assert (
         *("annotation", "cores", "jumps", "neighbourhoods", "recompiling", "relaxation"),
         *("shrinking", "local-search", "mip", "construction", "schedules", "backtracking"),
-        *("lattice", "symmetry", "patterns", "tour", "time-index"),
+        *("lattice", "symmetry", "patterns", "tour", "time-index", "cost-network"),
     ) == TECHNIQUES
 
 

@@ -41,6 +41,7 @@ _COMPILED = (
     ("lazy.kernel", "the lazy layer", "schedules and wide integers are solved slowly, as clauses"),
     ("local.kernel", "local search", "it is left out, and tours and packings improve slowly"),
     ("sequencing.kernel", "sequencing", "shops and projects get poorer solutions"),
+    ("wcsp.kernel", "cost networks", "costs on pairs of decisions are proved slowly"),
     ("lp.nodes.kernel", "branch and bound", "proofs by the linear relaxation are slow"),
 )
 _RECOMPILE = (

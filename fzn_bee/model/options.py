@@ -7,7 +7,7 @@ from fzn_bee.model.settings import Settings
 TECHNIQUES = (
     "annotation", "cores", "jumps", "neighbourhoods", "recompiling", "relaxation", "shrinking",
     "local-search", "mip", "construction", "schedules", "backtracking", "lattice", "symmetry",
-    "patterns", "tour", "time-index",
+    "patterns", "tour", "time-index", "cost-network",
 )  # fmt: skip
 """The names that `Options.without` takes. "jumps" names nothing, and stays for old scripts."""
 

@@ -33,4 +33,5 @@ class Settings(Thresholds):
     mip: heuristics.Mip = heuristics.Mip()
     lattice: complete.Lattice = complete.Lattice()
     subproblems: complete.Subproblems = complete.Subproblems()
+    network: complete.Network = complete.Network()
     listing: complete.Listing = complete.Listing()

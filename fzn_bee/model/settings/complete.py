@@ -123,6 +123,21 @@ class Subproblems(Thresholds):
     """For fitting the rest of the model around one's solution."""
 
 
+class Network(Thresholds):
+    """Branch and bound on a cost function network."""
+
+    batch: int = 5_000_000
+    """The kernel's steps between looks at the clock: about 20 ms."""
+    per_clock_step: int = 200
+    claim: float = 3.0
+    """Once that of a new subproblem has faded."""
+    horizon: float = 30.0
+    """It claims less if, at its pace so far, the tree would take more than these seconds."""
+    refused: float = 0.2
+    """The factor on that once the model has refused an assignment, and a proof is unlikely."""
+    least_claim: float = 0.05
+
+
 class Listing(Thresholds):
     """Listing, counting and fixed search. Work is counted in NumPy's operations on one number."""
 

@@ -62,6 +62,7 @@ def _improvers(options: Options) -> Table:
     from fzn_bee.search.strategies.lns.recompiling import Recompiling
     from fzn_bee.search.strategies.lns.schedules import Schedules
     from fzn_bee.search.strategies.lns.shops import Shops
+    from fzn_bee.search.strategies.network import CostNetwork
     from fzn_bee.search.strategies.relaxation.textbook import OrderedTour, TimeIndex
 
     if options.engine != "cadical":
@@ -76,4 +77,5 @@ def _improvers(options: Options) -> Table:
         Recompiling,
         OrderedTour,
         TimeIndex,
+        CostNetwork,
     ]

@@ -1,0 +1,1 @@
+"""Reading a cost function network from a model."""

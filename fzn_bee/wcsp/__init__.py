@@ -1,0 +1,1 @@
+"""Branch and bound on a cost function network, or weighted CSP."""
