@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from fzn_bee.local.building.tables import Tables
 from fzn_bee.model.records import Constraint, Model
 from fzn_bee.model.signatures import GATES, scope
 
@@ -13,7 +14,7 @@ RESULT_LAST = frozenset({
 RESULT_FIRST = frozenset({"array_int_minimum", "array_int_maximum"})
 
 
-def _results(model: Model, constraint: Constraint) -> tuple[int, ...]:
+def _results(model: Model, constraint: Constraint, tables: Tables) -> tuple[int, ...]:
     """The variables that a constraint can compute."""
     name, args, hint = constraint.name, constraint.args, constraint.defines
     if name in RESULT_LAST or name in GATES or name.endswith("_reif"):
@@ -29,6 +30,8 @@ def _results(model: Model, constraint: Constraint) -> tuple[int, ...]:
         return (hint,) if abs(args[0][args[1].index(hint)]) == 1 else ()
     if name == "bee_bin_packing_load":
         return tuple(args[0])
+    if name == "bee_table" and (function := tables.function(constraint)):
+        return (args[0][function.column],)
     return ()
 
 
@@ -41,14 +44,14 @@ def _reads(constraint: Constraint, variable: int) -> Iterator[int]:
     return iter(others)
 
 
-def definitions(model: Model) -> dict[int, int]:
+def definitions(model: Model, tables: Tables) -> dict[int, int]:
     """The index of each defined variable's constraint. A variable comes after those it needs."""
     variables, constraints = model.variables, model.constraints
     chosen: dict[int, int] = {}
     for hinted in (True, False):
         for index, constraint in enumerate(constraints):
             if (constraint.defines >= 0 and not constraint.name.endswith("_imp")) == hinted:
-                for variable in _results(model, constraint):
+                for variable in _results(model, constraint, tables):
                     domain = variables[variable].domain
                     if domain[0][0] != domain[-1][1]:
                         chosen.setdefault(variable, index)

@@ -16,7 +16,8 @@ from fzn_bee.local.building.graph import (
     scaled,
     term,
 )
-from fzn_bee.model.records import INFINITY, Constraint, Domain, Model
+from fzn_bee.local.building.tables import Tables
+from fzn_bee.model.records import INFINITY, Constraint, Domain, Model, interval
 from fzn_bee.model.signatures import GATES, REIFIABLE, SIGNATURES, scope
 
 _REACH = 1 << 28
@@ -86,7 +87,8 @@ class Translation:
         self.globals = Globals(graph, relabel)
         self._arrays: dict[int, list[int]] = {}
         self._loads: dict[int, dict[int, Linear]] = {}
-        defined = definitions(model)
+        self._tables = Tables()
+        defined = definitions(model, self._tables)
         self.values = [
             fixed(0) if index in defined else self._decision(variable.domain)
             for index, variable in enumerate(model.variables)
@@ -120,6 +122,8 @@ class Translation:
         name, domain = constraint.name, self._model.variables[variable].domain
         if name == "bee_bin_packing_load":
             value = self._packing(index)[constraint.args[0].index(variable)]
+        elif name == "bee_table":
+            value = self._column(constraint, variable)
         elif name in RESULT_LAST or name in RESULT_FIRST:
             value = self._function(constraint)
         elif name in ("int_eq", "bool_eq", "int_lin_eq"):
@@ -140,6 +144,20 @@ class Translation:
             if least <= most and (most - least) * _REACH < high - low:
                 value = graph.clamp(value, least, most)
         self.values[variable] = value
+
+    def _column(self, table: Constraint, variable: int) -> Linear:
+        """The value of the column that follows from the others."""
+        graph, function = self.graph, self._tables.function(table)
+        assert function is not None
+        linears, index = [self.values[x] for x in table.args[0] if x != variable], fixed(0)
+        for linear, values in zip(linears, function.ranges, strict=True):
+            graph.require_within(linear, interval(values[0], values[-1]))
+            index = combine(((len(values), index), (1, linear)), -values[0])
+        value = graph.lookup(index, function.entries)
+        if not function.total:
+            linears.insert(function.column, value)
+            self.globals.post(table, [linears, table.args[1]])
+        return value
 
     def _packing(self, index: int) -> dict[int, Linear]:
         """The load of each bin."""
