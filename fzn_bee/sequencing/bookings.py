@@ -47,6 +47,7 @@ class Bookings:
                 else:
                     machines[number] += [resource, begin, end]
         self._machines = lists_of(machines)
+        self.blocker = -1
         self._resources = len(resources)
         self._free = zeros(len(resources))
         self._last = zeros(len(resources))

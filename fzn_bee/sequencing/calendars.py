@@ -28,6 +28,7 @@ class Calendar:
         self.leavers = zeros(2 * tasks + 2)
         self.capacity = capacity
         self.count = self.steps = 0
+        self.blocker = -1
 
     @cfunc
     def clear(self) -> None:
@@ -100,6 +101,7 @@ class Calendars:
     def __init__(self, supplies: list[Supply], tasks: list[list[int]]) -> None:
         counts = Counter([calendar for own in tasks for calendar in own[::4]])
         self.tasks = lists_of(tasks)
+        self.blocker = -1
         self._calendars = [
             Calendar(capacity, counts[number] + len(booked))
             for number, (capacity, booked) in enumerate(supplies)
