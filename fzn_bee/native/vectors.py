@@ -30,6 +30,21 @@ def resized(words: Words, count: i64) -> Words:
     return copy
 
 
+@cfunc
+@inline
+def last_up_to(words: Words, count: i64, word: i64) -> i64:
+    """Among so many ascending words, the place of the last that is no greater, or else 0."""
+    low: i64 = 0
+    high = count - 1
+    while low < high:
+        middle = (low + high + 1) >> 1
+        if words[middle] <= word:
+            low = middle
+        else:
+            high = middle - 1
+    return low
+
+
 @final
 @cclass
 class Vector:

@@ -4,7 +4,7 @@ from collections import Counter
 
 from fzn_bee.model.shop import Supply
 from fzn_bee.native import Words, cclass, cfunc, final, i64
-from fzn_bee.native.vectors import ENDLESS, Lists, lists_of, zeros
+from fzn_bee.native.vectors import ENDLESS, Lists, last_up_to, lists_of, zeros
 
 
 @final
@@ -58,15 +58,7 @@ class Calendar:
 
     @cfunc
     def _stretch_at(self, time: i64) -> i64:
-        low: i64 = 0
-        high = self.count - 1
-        while low < high:
-            middle = (low + high + 1) >> 1
-            if self.times[middle] <= time:
-                low = middle
-            else:
-                high = middle - 1
-        return low
+        return last_up_to(self.times, self.count, time)
 
     @cfunc
     def _split(self, time: i64) -> i64:

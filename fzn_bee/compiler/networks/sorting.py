@@ -37,7 +37,7 @@ class Parts(NamedTuple):
 
 
 def sorted_by_scope(scopes: Scopes) -> Parts | None:
-    """None unless the cost is mostly on pairs, and few constraints are wider."""
+    """None if a term or many constraints are on more than two decisions, or few terms on two."""
     if not (form := _unfolded(scopes)):
         return None
     weights, constant, sums = form

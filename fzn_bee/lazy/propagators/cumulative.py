@@ -10,7 +10,7 @@ from fzn_bee.lazy.propagators.tasks import Tasks
 from fzn_bee.lazy.trail import Trail
 from fzn_bee.model.program import Resource
 from fzn_bee.native import Words, cclass, cfunc, declare, final, i64
-from fzn_bee.native.vectors import ENDLESS, Ranking, Vector, zeros
+from fzn_bee.native.vectors import ENDLESS, Ranking, Vector, last_up_to, zeros
 
 _LATER = declare(i64, 0)
 _EARLIER = declare(i64, 1)
@@ -85,15 +85,7 @@ class Profile:
 
     @cfunc
     def stretch_at(self, time: i64) -> i64:
-        low: i64 = 0
-        high = self.count - 1
-        while low < high:
-            middle = (low + high + 1) >> 1
-            if self.times[middle] <= time:
-                low = middle
-            else:
-                high = middle - 1
-        return low
+        return last_up_to(self.times, self.count, time)
 
     @cfunc
     def others(self, stretch: i64, task: i64) -> i64:
