@@ -13,14 +13,14 @@ class Role(NamedTuple):
     rival: bool = False
     """Whether it searches the other of the eager and the mixed formula, where there are two."""
     postponed: tuple[str, ...] = ()
-    """Strategies that it leaves to other workers for a while."""
+    """Strategies that are costly to set up, and that it leaves to other workers for a while."""
 
 
 _WITHOUT_FORMULA = ("recompiling", "local-search", "mip", "relaxation")
 
 ROLES = (
-    Role(("neighbourhoods", "schedules", "cores", *_WITHOUT_FORMULA), "alternating"),
-    Role(("descent", "shrinking"), postponed=("cores", *_WITHOUT_FORMULA)),
+    Role(("neighbourhoods", "schedules", *_WITHOUT_FORMULA), "alternating"),
+    Role(("descent", "shrinking", "cores"), postponed=_WITHOUT_FORMULA),
     Role(("local-search", "mip")),
     Role(("neighbourhoods", "schedules", "descent"), rival=True),
     Role(("cores", "relaxation")),
