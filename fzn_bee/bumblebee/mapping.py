@@ -10,7 +10,7 @@ from functools import partial
 from fzn_bee.core.literals import FALSE, TRUE
 from fzn_bee.model.errors import BeeError
 from fzn_bee.model.options import Options
-from fzn_bee.model.records import Model, Variable
+from fzn_bee.model.records import Model, Variable, size_of, values_of
 from fzn_bee.processes.workers import run_job
 from fzn_bee.runs.dimacs import write
 from fzn_bee.search.events import Event, Link, Statistics
@@ -39,9 +39,9 @@ def _write(model: Model, options: Options, cnf: str, map_path: str, link: Link) 
     lines = [HEADER]
     for index in () if formula.refuted else model.outputs:
         variable = model.variables[index]
-        if sum(high - low + 1 for low, high in variable.domain) > MOST_VALUES:
+        if size_of(variable.domain) > MOST_VALUES:
             raise BeeError(f"{variable.name} has over {MOST_VALUES:,} values, too many for a map")
-        for value in (v for low, high in variable.domain for v in range(low, high + 1)):
+        for value in values_of(variable.domain):
             literals = [literal for literal in formula.fixing(index, value) if literal != TRUE]
             if FALSE not in literals:
                 words = [variable.name, value_text(variable, value), *map(str, literals), "0\n"]

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fzn_bee.model.records import Constraint
-from fzn_bee.model.signatures import GATES, REIFIABLE, SIGNATURES
+from fzn_bee.model.signatures import GATES, REIFIABLE, RESULTS, SIGNATURES
 
 Array = NDArray[Any]
 Function = Callable[..., Array]
@@ -107,11 +107,6 @@ KNOWN = {
 """The constraints that can be evaluated here."""
 
 
-def result_position(name: str) -> int:
-    """Which argument of one of the `FUNCTIONS` is its result."""
-    return 0 if name in ("array_int_minimum", "array_int_maximum") else len(SIGNATURES[name]) - 1
-
-
 class Group:
     """Constraints of one name, whose arrays and sets have the same lengths."""
 
@@ -138,7 +133,7 @@ class Group:
         """For each solution, whether all the constraints hold."""
         name, args = self._name, self._read(read)
         if name in FUNCTIONS:
-            result = args.pop(result_position(name))
+            result = args.pop(RESULTS[name])
             met = FUNCTIONS[name](*args) == result
             if name in _DEFINED:
                 met &= _DEFINED[name](*args)
@@ -151,7 +146,7 @@ class Group:
 
     def results(self, read: Reader) -> Array:
         """For each of these functions and each solution, the only result that it can have."""
-        args = self._read(read, skip=result_position(self._name))
+        args = self._read(read, skip=RESULTS[self._name])
         return FUNCTIONS[self._name](*args).astype(np.int64)
 
     def _read(self, read: Reader, skip: int = -1) -> list[Array]:

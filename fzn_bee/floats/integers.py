@@ -16,6 +16,7 @@ from fzn_bee.model.records import (
     Variable,
     domain_of,
     interval,
+    size_of,
     union,
 )
 
@@ -57,7 +58,7 @@ class Integers:
 
     def size(self, x: int) -> int:
         """How many values it has."""
-        return sum(high - low + 1 for low, high in self.domain(x))
+        return size_of(self.domain(x))
 
     def values(self, x: int) -> Iterator[int]:
         """Its values, ascending."""

@@ -30,6 +30,11 @@ def domain_of(values: Iterable[int]) -> Domain:
     return union((value, value) for value in values)
 
 
+def size_of(domain: Domain) -> int:
+    """The number of a domain's values."""
+    return sum(high - low + 1 for low, high in domain)
+
+
 def values_of(domain: Domain) -> list[int]:
     """A small domain's values, ascending."""
     return [value for low, high in domain for value in range(low, high + 1)]

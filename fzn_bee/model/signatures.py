@@ -98,6 +98,26 @@ SIGNATURES: dict[str, str] = {
     **PLAIN,
 }
 
+_RESULT_LAST = (
+    "bool2int", "bool_not", "bool_lin_eq", "int_plus", "int_times", "int_div", "int_mod", "int_pow",
+    "int_abs", "int_min", "int_max", "array_int_element", "array_bool_element",
+    "array_var_int_element", "array_var_bool_element",
+)  # fmt: skip
+
+OPERATIONS: dict[str, int] = {
+    **{name: len(PLAIN[name]) - 1 for name in _RESULT_LAST},
+    "array_int_minimum": 0,
+    "array_int_maximum": 0,
+}
+"""For arithmetic and lookups, which argument is the result."""
+
+RESULTS: dict[str, int] = {
+    **OPERATIONS,
+    **{name: len(kinds) - 1 for name, kinds in GATES.items()},
+    **{name + "_reif": len(kinds) for name, kinds in REIFIABLE.items()},
+}
+"""Likewise for every function. It settles its result, whether or not the model says so."""
+
 
 def scope(constraint: Constraint) -> Iterator[int]:
     """The variables of a constraint, constants and repeats included."""

@@ -48,6 +48,12 @@ class Generator:
 
     @cfunc
     @inline
+    def uniform(self) -> float:
+        """From 0, and below 1."""
+        return self.below(1 << 30) / 2.0**30
+
+    @cfunc
+    @inline
     def exponential(self) -> float:
         """With a mean of 1."""
         return self.quantiles[self.below(_QUANTILES)]

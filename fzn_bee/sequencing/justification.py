@@ -5,11 +5,12 @@ Each pass is a serial schedule in the order of the last one, so it loses nothing
 Only precedences and resources count, so a schedule is a proposal for the propagators to check.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from fzn_bee.model.program import Project
 from fzn_bee.model.shop import Supply
 from fzn_bee.native import Words, cclass, cfunc, final, i64
+from fzn_bee.native.randomness import Generator
 from fzn_bee.native.vectors import ENDLESS, Heap, Lists, words_of, zeros
 from fzn_bee.sequencing.calendars import Calendars
 
@@ -34,15 +35,15 @@ class Justifier:
     _current: Words
     _best: Words
     _ready: Heap
-    _random: Callable[[], float]
+    _random: Generator
     _length: float
     """That of an average task."""
 
-    def __init__(self, project: Project, random: Callable[[], float]) -> None:
+    def __init__(self, project: Project, seed: int) -> None:
         nodes = len(project.earliest)
         self._count = nodes // 2
         self._goal = 2 * project.goal
-        self._random = random
+        self._random = Generator(seed)
         self._earliest = words_of(project.earliest)
         self._leaders = zeros(nodes)
         self._waiting = zeros(nodes)
@@ -92,20 +93,16 @@ class Justifier:
         while spent < steps:
             for node in range(0, 2 * self._count, 2):
                 self._times[node] = self._current[node]
-            for _ in range(1 + int(self._uniform() * self._uniform() * moved)):
-                shifted: i64 = 2 * int(self._uniform() * self._count)
-                self._times[shifted] += int((2 * self._uniform() - 1) * reach * self._length)
+            for _ in range(1 + self._random.early(moved)):
+                shifted: i64 = 2 * self._random.below(self._count)
+                self._times[shifted] += int((2 * self._random.uniform() - 1) * reach * self._length)
             self._pass(0, 0)
             self._pass(0, 1)
             self._pass(1, 0)
             if self._in_time():
-                self._accept(int(self._uniform() * heat * self._length))
+                self._accept(int(self._random.uniform() * heat * self._length))
             spent += 100 * self._count + self._calendars.steps()
         return spent
-
-    @cfunc
-    def _uniform(self) -> float:
-        return self._random()
 
     @cfunc
     def _in_time(self) -> bool:

@@ -9,11 +9,11 @@ from math import prod
 from typing import NamedTuple
 
 from fzn_bee.check.arrays import Array
-from fzn_bee.compiler.networks.scopes import Scopes, size
+from fzn_bee.compiler.networks.scopes import Scopes
 from fzn_bee.compiler.networks.sorting import Parts, Term
 from fzn_bee.compiler.networks.tables import Grid, UnreadableError
 from fzn_bee.model.network import HIGHEST, Edge, Network
-from fzn_bee.model.records import Constraint, values_of
+from fzn_bee.model.records import Constraint, size_of, values_of
 
 MOST_CELLS = 3_000_000
 """Of all the tables."""
@@ -39,7 +39,7 @@ class Reading(NamedTuple):
 def read_network(scopes: Scopes, parts: Parts) -> Reading | None:
     """None if it is too large, or a term cannot be worked out."""
     costs, constant, rules = parts
-    sizes = {x: size(scopes.domains[x]) for scope in (*costs, *rules) for x in scope}
+    sizes = {x: size_of(scopes.domains[x]) for scope in (*costs, *rules) for x in scope}
     every = [*dict.fromkeys([*((x,) for x in sorted(sizes)), *costs, *rules])]
     shapes = [[sizes[x] for x in scope] for scope in every]
     if sum(map(prod, shapes)) > MOST_CELLS or len(sizes) * sum(map(sum, shapes)) > MOST_WORDS:

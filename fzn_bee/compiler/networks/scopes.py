@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from fzn_bee.model import signatures
-from fzn_bee.model.records import Constraint, Domain, Model
+from fzn_bee.model.records import Constraint, Domain, Model, size_of
 
 MOST_VALUES = 500
 """A decision has no more."""
@@ -13,11 +13,6 @@ LONGEST_CHAIN = 12
 
 Scope = tuple[int, ...]
 """At most two decisions, in ascending order."""
-
-
-def size(domain: Domain) -> int:
-    """The number of its values."""
-    return sum(high - low + 1 for low, high in domain)
 
 
 def solved_for(constraint: Constraint, variable: int) -> tuple[list[tuple[int, int]], int] | None:
@@ -37,9 +32,8 @@ class Scopes:
 
     def __init__(self, model: Model, domains: list[Domain]) -> None:
         self.model, self.domains = model, domains
-        # MiniZinc does not always say that a lookup defines its result.
-        lookups = (c for c in model.constraints if c.name == "array_int_element")
-        self.definitions = {c.args[2]: c for c in lookups}
+        functions = (c for c in model.constraints if c.name in signatures.RESULTS)
+        self.definitions = {c.args[signatures.RESULTS[c.name]]: c for c in functions}
         self.definitions |= {c.defines: c for c in model.constraints if c.defines >= 0}
         self._known: dict[int, Scope | None] = {}
         self._heights: dict[int, int] = {}
@@ -56,7 +50,7 @@ class Scopes:
         return tuple(sorted(found))
 
     def _find(self, variable: int, depth: int) -> Scope | None:
-        count, definition = size(self.domains[variable]), self.definitions.get(variable)
+        count, definition = size_of(self.domains[variable]), self.definitions.get(variable)
         if count == 1:
             return ()
         if definition is None:

@@ -5,10 +5,11 @@ from math import prod
 
 import numpy as np
 
-from fzn_bee.check.arrays import FUNCTIONS, Array, Group, grouped, result_position
-from fzn_bee.compiler.networks.scopes import Scope, Scopes, size, solved_for
+from fzn_bee.check.arrays import FUNCTIONS, Array, Group, grouped
+from fzn_bee.compiler.networks.scopes import Scope, Scopes, solved_for
 from fzn_bee.compiler.networks.sorting import Term
-from fzn_bee.model.records import Constraint, values_of
+from fzn_bee.model.records import Constraint, size_of, values_of
+from fzn_bee.model.signatures import RESULTS
 
 MOST_PENALTIES = 100
 """Outside a table, a penalty may have so many values, since each is tried."""
@@ -72,7 +73,7 @@ class Grid:
         if (form := solved_for(definition, variable)) and abs(form[1]) <= FURTHEST:
             constant = np.full(len(self.allowed), form[1])
             return sum((weight * self.values(x) for weight, x in form[0]), constant)
-        if name not in FUNCTIONS or args[result_position(name)] != variable:
+        if name not in FUNCTIONS or args[RESULTS[name]] != variable:
             raise UnreadableError
         results: Array = group.results(self._read)[0]
         return results
@@ -85,7 +86,7 @@ class Grid:
         """Forbid the assignments that break a constraint on this scope."""
         scopes = self._scopes
         result = constraint.args[2] if constraint.name == "array_int_element" else -1
-        if scopes.definitions.get(result) is constraint and size(scopes.domains[result]) > 1:
+        if scopes.definitions.get(result) is constraint and size_of(scopes.domains[result]) > 1:
             self.values(result)  # which keeps to its domain, and reads less of the array
         else:
             met = self._holds(constraint)
@@ -110,7 +111,7 @@ class Grid:
 
     def _best_values(self, holder: Constraint, variable: int, weight: int) -> tuple[Array, Array]:
         count = len(self.allowed)
-        if size(self._scopes.domains[variable]) > MOST_PENALTIES:
+        if size_of(self._scopes.domains[variable]) > MOST_PENALTIES:
             raise UnreadableError
         met, best = np.zeros(count, bool), np.zeros(count, np.int64)
         for value in self._domain(variable)[:: -1 if weight > 0 else 1]:

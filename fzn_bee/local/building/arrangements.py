@@ -13,7 +13,7 @@ from typing import NamedTuple
 from fzn_bee.local import operations as ops
 from fzn_bee.local.building.global_constraints import Distinct
 from fzn_bee.local.building.graph import Graph, Linear, term
-from fzn_bee.model.records import union, values_of
+from fzn_bee.model.records import size_of, union, values_of
 
 NOBODY = -1
 """A member that stands for no input: it holds a spare value, or is a copy of the depot."""
@@ -194,7 +194,7 @@ def _eligible(graph: Graph, note: Distinct) -> bool:
     if any(graph.low[m] < graph.high[m] for m in {*note.members} - {*inputs}):
         return False
     domain = union(pair for member in inputs for pair in graph.domains[member])
-    return sum(high - low + 1 for low, high in domain) <= 2 * len(note.members) + 1
+    return size_of(domain) <= 2 * len(note.members) + 1
 
 
 def _shape(

@@ -4,23 +4,14 @@ from collections.abc import Iterator
 
 from fzn_bee.local.building.tables import Tables
 from fzn_bee.model.records import Constraint, Model
-from fzn_bee.model.signatures import GATES, scope
-
-RESULT_LAST = frozenset({
-    "bool2int", "bool_not", "bool_lin_eq", "int_plus", "int_times", "int_div", "int_mod", "int_pow",
-    "int_abs", "int_min", "int_max", "array_int_element", "array_bool_element",
-    "array_var_int_element", "array_var_bool_element",
-})  # fmt: skip
-RESULT_FIRST = frozenset({"array_int_minimum", "array_int_maximum"})
+from fzn_bee.model.signatures import RESULTS, scope
 
 
 def _results(model: Model, constraint: Constraint, tables: Tables) -> tuple[int, ...]:
     """The variables that a constraint can compute."""
     name, args, hint = constraint.name, constraint.args, constraint.defines
-    if name in RESULT_LAST or name in GATES or name.endswith("_reif"):
-        return (args[-1],)
-    if name in RESULT_FIRST:
-        return (args[0],)
+    if name in RESULTS:
+        return (args[RESULTS[name]],)
     if name.endswith("_imp"):
         # A flattener's own Boolean gains nothing by being false.
         return (args[-1],) if hint == args[-1] or model.variables[args[-1]].introduced else ()

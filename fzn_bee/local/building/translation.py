@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from fzn_bee.local.building.definitions import RESULT_FIRST, RESULT_LAST, definitions
+from fzn_bee.local.building.definitions import definitions
 from fzn_bee.local.building.global_constraints import Globals
 from fzn_bee.local.building.graph import (
     INDEXED_VALUES,
@@ -18,7 +18,7 @@ from fzn_bee.local.building.graph import (
 )
 from fzn_bee.local.building.tables import Tables
 from fzn_bee.model.records import INFINITY, Constraint, Domain, Model, interval
-from fzn_bee.model.signatures import GATES, REIFIABLE, SIGNATURES, scope
+from fzn_bee.model.signatures import GATES, OPERATIONS, REIFIABLE, SIGNATURES, scope
 
 _REACH = 1 << 28
 """How far a decision without a bound ranges. The product of two still fits."""
@@ -124,7 +124,7 @@ class Translation:
             value = self._packing(index)[constraint.args[0].index(variable)]
         elif name == "bee_table":
             value = self._column(constraint, variable)
-        elif name in RESULT_LAST or name in RESULT_FIRST:
+        elif name in OPERATIONS:
             value = self._function(constraint)
         elif name in ("int_eq", "bool_eq", "int_lin_eq"):
             # The variable still stands for 0, so the row gives the rest of the equation.
@@ -180,8 +180,8 @@ class Translation:
 
     def _post(self, constraint: Constraint) -> None:
         graph, name = self.graph, constraint.name
-        if name in RESULT_LAST or name in RESULT_FIRST:
-            result = self.values[constraint.args[0 if name in RESULT_FIRST else -1]]
+        if name in OPERATIONS:
+            result = self.values[constraint.args[OPERATIONS[name]]]
             graph.require_zero(minus(self._function(constraint), result))
             return
         args = self._arguments(constraint)
@@ -269,7 +269,7 @@ class Translation:
                 return quotient if name == "int_div" else minus(x, graph.product(quotient, y))
             case "int_pow":
                 return self._power(x, y)
-        operands = y if name in RESULT_FIRST else [x, y]
+        operands = [x, y] if OPERATIONS[name] else y
         if not operands:
             raise Unsupported("an extreme of nothing")
         return graph.maximum(operands) if "max" in name else graph.minimum(operands)

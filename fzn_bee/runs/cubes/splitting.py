@@ -11,7 +11,7 @@ from statistics import geometric_mean
 
 from fzn_bee.compiler.pipeline import simplified
 from fzn_bee.constraints.problem import Problem
-from fzn_bee.model.records import Domain, Model, Restrictions
+from fzn_bee.model.records import Domain, Model, Restrictions, size_of
 from fzn_bee.runs.cubes.cube import Cube, CubeTask, both
 
 PROBED = 6
@@ -85,7 +85,7 @@ class Splitter:
 
         The geometric mean prefers even splits. A refuted value says nothing about the others.
         """
-        size, gains = _size(domain), []
+        size, gains = size_of(domain), []
         for position in size // 4, 3 * size // 4:
             value = _value_at(domain, position)
             if p := self._simplified(both(bounds, {variable: (value, value)})):
@@ -100,7 +100,7 @@ class Splitter:
 
 def cut(domain: Domain, count: int) -> list[tuple[int, int]]:
     """At most `count` disjoint ranges that cover a domain, each with a like share of it."""
-    size = _size(domain)
+    size = size_of(domain)
     count = min(count, size)
     starts = [size * index // count for index in range(count + 1)]
     return [(_value_at(domain, a), _value_at(domain, b - 1)) for a, b in pairwise(starts)]
@@ -114,10 +114,6 @@ def _unfixed(p: Problem, variables: Iterable[int]) -> list[int]:
         if not x.fixed and x.root not in first:
             first[x.root] = variable
     return list(first.values())
-
-
-def _size(domain: Domain) -> int:
-    return sum(high - low + 1 for low, high in domain)
 
 
 def _value_at(domain: Domain, position: int) -> int:

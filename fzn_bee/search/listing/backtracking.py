@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fzn_bee.check.arrays import LARGEST, Array, Group, grouped, result_position
+from fzn_bee.check.arrays import LARGEST, Array, Group, grouped
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.core.integers import Int
 from fzn_bee.model.records import Model
 from fzn_bee.model.settings.complete import Listing
+from fzn_bee.model.signatures import RESULTS
 from fzn_bee.search.listing.plan import MOST_TERMS, Linear, Step, UnsuitedError, plan
 
 CALL_WORK = 1000
@@ -124,7 +125,7 @@ class _Level:
             raise UnsuitedError
         self._definition: tuple[Group, int] | None = None
         if constraint := step.definition:
-            result = constraint.args[result_position(constraint.name)]
+            result = constraint.args[RESULTS[constraint.name]]
             self._definition = Group([constraint]), result
         # These figures count the NumPy operations of `branches`, for the estimate alone.
         self.calls = 15 + sum(each.calls for each in sums) + 10 * len(self._tests)

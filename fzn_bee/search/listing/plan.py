@@ -11,10 +11,10 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from fzn_bee.check.arrays import FUNCTIONS, KNOWN, LARGEST, result_position
+from fzn_bee.check.arrays import FUNCTIONS, KNOWN, LARGEST
 from fzn_bee.core.integers import Int
 from fzn_bee.model.records import Constraint, Model
-from fzn_bee.model.signatures import scope
+from fzn_bee.model.signatures import RESULTS, scope
 
 MOST_LEVELS = 400
 """Each level copies those before it, and is one more nested generator."""
@@ -173,6 +173,6 @@ class _Planner:
         """The root that a constraint is a function to, unless it is also among the inputs."""
         if constraint.name not in FUNCTIONS:
             return None
-        x = self._xs[constraint.args[result_position(constraint.name)]]
+        x = self._xs[constraint.args[RESULTS[constraint.name]]]
         uses = sum(self._xs[v].root is x.root for v in scope(constraint))
         return x.root if uses == 1 and not x.fixed else None

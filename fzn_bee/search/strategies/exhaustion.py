@@ -7,6 +7,7 @@ and the search waits until the other strategies have had as long as it would tak
 from math import log2
 from typing import TYPE_CHECKING
 
+from fzn_bee.model.records import size_of
 from fzn_bee.search.scheduling.strategy import URGENT, Needs, Stage, Strategy
 
 if TYPE_CHECKING:
@@ -33,8 +34,7 @@ class Exhaustion(Strategy):
         domains = self.compilation.structure.domains
         declared = {v for v, variable in enumerate(model.variables) if not variable.introduced}
         declared -= {constraint.defines for constraint in model.constraints}
-        sizes = (sum(high - low + 1 for low, high in domains[v]) for v in declared)
-        return sum(map(log2, sizes)) <= settings.few_bits
+        return sum(log2(size_of(domains[v])) for v in declared) <= settings.few_bits
 
     def delay(self) -> float:
         planning = self.settings.listing.planning_seconds

@@ -43,9 +43,15 @@ def feasible(project, times):
     )
 
 
+def may_overtake(project):
+    """Whether a task may begin before one that is placed ahead of it. Then no order may be best."""
+    begins = {event: offset for event, _, offset, _, _ in project.tasks}
+    return any(y and gap + begins[y] < begins[x] for x, gap, y in project.precedences)
+
+
 def test_the_kernel_goes_from_the_worst_schedule_to_the_best():
     rng, tried = Random(0), 0
-    for _ in range(25):
+    for _ in range(40):
         project = random_project(rng, 3)
         goal = [(x, gap) for x, gap, y in project.precedences if y == 0]
         every = [
@@ -53,13 +59,14 @@ def test_the_kernel_goes_from_the_worst_schedule_to_the_best():
             for starts in product(range(HORIZON + 1), repeat=3)
         ]
         if every := [times for times in every if feasible(project, times)]:
-            justifier = Justifier(project, rng.random)
+            justifier = Justifier(project, rng.getrandbits(30))
             justifier.adopt(max(every))
             justifier.search(100_000, 3, 4.0, 0.5)
             assert justifier.best() in every
-            assert justifier.best()[0] == min(every)[0]
-            tried += 1
-    assert tried > 15
+            if not may_overtake(project):
+                assert justifier.best()[0] == min(every)[0]
+                tried += 1
+    assert tried > 20
 
 
 def plain_project(seed, count=10, stretchy=False):

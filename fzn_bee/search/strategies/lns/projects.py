@@ -68,7 +68,7 @@ class Projects(Strategy):
         integers = formula.integers(self._values, formula.phases(self._values))
         self._order = PartialOrder(self._program, integers)
         self._sides, project = project_of(self._program, self._order, integers)
-        self._justifier = project and Justifier(project, self.random.random)
+        self._justifier = project and Justifier(project, self.random.getrandbits(30))
         if self._justifier:
             self._justifier.adopt([integers[side >> 1] for side in self._sides])
         self.clock.charge(steps=20 * self.compilation.tasks)

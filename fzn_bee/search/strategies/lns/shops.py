@@ -5,7 +5,6 @@ from math import ceil, sqrt
 from statistics import fmean
 from typing import TYPE_CHECKING
 
-from fzn_bee.model.shop import Shop
 from fzn_bee.search.strategies.lns.schedules import Schedules
 from fzn_bee.search.strategies.subproblem import Subproblem
 
@@ -41,12 +40,15 @@ class Shops(Subproblem):
     def _improve(self, reading: "Reading", sequencer: "Sequencer") -> Iterator[int]:
         settings, incumbent = self.settings.shops, self.incumbent
         batches, refusals = settings.first_batches, 0
+        length = max(1, fmean(reading.shop.lengths()))
+        weights = [event.weight for event in reading.shop.events if event.weight] or [1]
+        unit = length * fmean(weights) * sqrt(len(weights))
         while refusals < settings.refusals:
             schedule = reading.schedule(incumbent.best or ())
             if schedule is None:
                 return
             sequencer.adopt(*schedule)
-            yield from self._cool(reading.shop, sequencer, schedule[0], int(batches))
+            yield from self._cool(sequencer, schedule[0], length, unit, int(batches))
             self.rounds += 1
             batches = min(settings.most_batches, batches * settings.growth)
             if best := sequencer.best():
@@ -56,12 +58,10 @@ class Shops(Subproblem):
                     refusals = 0 if found else refusals + 1
 
     def _cool(
-        self, shop: Shop, sequencer: "Sequencer", times: list[int], batches: int
+        self, sequencer: "Sequencer", times: list[int], length: float, unit: float, batches: int
     ) -> Iterator[int]:
+        """The length is that of an average operation, and the unit about what its delay costs."""
         settings, count = self.settings.shops, len(times)
-        length = max(1, fmean(shop.lengths()))
-        weights = [event.weight for event in shop.events if event.weight] or [1]
-        unit = length * fmean(weights) * sqrt(len(weights))
         at_once = count * length / (max(times) - min(times) + length)
         hottest = self.random.choice(settings.heats)
         reach = min(count, ceil(at_once * self.random.choice(settings.reaches)))
