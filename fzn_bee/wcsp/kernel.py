@@ -5,7 +5,8 @@ from array import array
 
 from fzn_bee.model.network import Network
 from fzn_bee.native import Reals, Words, cclass, cfunc, compiled, declare, final, i64
-from fzn_bee.native.vectors import zeros
+from fzn_bee.native.vectors import ENDLESS, words_of, zeros
+from fzn_bee.wcsp.capacities import Capacities
 from fzn_bee.wcsp.consistency import ARC, UNIT, Consistency
 
 COMPILED = compiled
@@ -19,9 +20,10 @@ ROOT_PATIENCE = declare(i64, 300)
 @final
 @cclass
 class Tree:
-    """A variable takes its cheapest value first, and then loses that value."""
+    """A variable takes its cheapest value first, and then loses that value and its like."""
 
     _node: Consistency
+    _capacities: Capacities
     _saved: Words
     """The state before each decision."""
     _decisions: Words
@@ -33,13 +35,20 @@ class Tree:
     _failed: i64
     """The variable of the last decision that was undone."""
     _bound: i64
+    _classes: Words
+    _uses: Words
+    """By value: how many of the decisions give it to a variable."""
 
     def __init__(self, network: Network) -> None:
         node = self._node = Consistency(network)
         node.limit = UNIT * (network.top - 1)
+        self._capacities = Capacities(node, network.rows)
         self._saved = zeros(node.count * node.size)
         self._decisions = zeros(2 * node.count)
         self._open = array("d", [1.0] * (node.count + 1))
+        widest = max([len(costs) for costs in network.unary], default=0)
+        self._classes = words_of(network.classes or range(widest))
+        self._uses = zeros(widest)
         self._depth = self._bound = self._failed = 0
 
     def exhausted(self) -> bool:
@@ -78,11 +87,17 @@ class Tree:
     def _tighten(self) -> bool:
         node = self._node
         patience = PATIENCE if self._depth else ROOT_PATIENCE
-        before = -1
-        while before < 0 or (node.state[0] - before) * patience > node.limit - node.state[0]:
+        again = self._capacities.propagate() >= 0
+        if not again:
+            return False
+        while again:
             before = node.state[0]
             if not (node.sweep(1) and node.sweep(-1)):
                 return False
+            dropped = self._capacities.propagate()
+            if dropped < 0:
+                return False
+            again = dropped > 0 or (node.state[0] - before) * patience > node.limit - node.state[0]
         if not self._depth:
             self._bound = node.state[0]
         return True
@@ -115,7 +130,8 @@ class Tree:
         node.steps += node.size
         self._decisions[2 * depth] = x
         self._decisions[2 * depth + 1] = node.cheapest[x]
-        self._open[depth + 1] = self._open[depth] / node.left(x)
+        self._open[depth + 1] = self._open[depth] * self._like(x, node.cheapest[x]) / node.left(x)
+        self._uses[node.cheapest[x]] += 1
         self._open[depth] -= self._open[depth + 1]
         self._depth += 1
         node.assign(x, node.cheapest[x])
@@ -129,4 +145,31 @@ class Tree:
             for at in range(node.size):
                 node.state[at] = self._saved[depth * node.size + at]
             self._failed = self._decisions[2 * depth]
-            node.remove(self._failed, self._decisions[2 * depth + 1])
+            self._refute(self._failed, self._decisions[2 * depth + 1])
+
+    @cfunc
+    def _refute(self, x: i64, value: i64) -> None:
+        """Drop the value and those like it, or end the node if no other is left."""
+        node = self._node
+        self._uses[value] -= 1
+        if self._like(x, value) == node.left(x):
+            node.state[0] = ENDLESS
+            return
+        for at in range(node.first[x] + node.left(x) - 1, node.first[x] - 1, -1):
+            if self._alike(node.values[at], value):
+                node.remove(x, node.values[at])
+
+    @cfunc
+    def _like(self, x: i64, value: i64) -> i64:
+        """How many of a variable's values are like this one, which is among them."""
+        node = self._node
+        count: i64 = 0
+        for at in range(node.first[x], node.first[x] + node.left(x)):
+            count += self._alike(node.values[at], value)
+        return count
+
+    @cfunc
+    def _alike(self, a: i64, b: i64) -> bool:
+        """Values of one class can change places until a decision uses either."""
+        unused = self._uses[a] + self._uses[b] == 0
+        return a == b or (unused and self._classes[a] == self._classes[b])

@@ -1,7 +1,7 @@
 """The cost function network within a model whose cost is a sum of terms on one or two decisions.
 
-It has the constraints on at most two decisions, and the pairs of each allDiff. Others are left out,
-so its least cost is a bound, and its assignments need not be solutions.
+It has the constraints on at most two decisions, the pairs of each allDiff, and sums. Others are
+left out, so its least cost is a bound, and its assignments need not be solutions.
 """
 
 from contextlib import suppress
@@ -9,8 +9,10 @@ from math import prod
 from typing import NamedTuple
 
 from fzn_bee.check.arrays import Array
+from fzn_bee.compiler.networks.rows import read_rows
 from fzn_bee.compiler.networks.scopes import Scopes
 from fzn_bee.compiler.networks.sorting import Parts, Term
+from fzn_bee.compiler.networks.symmetry import value_classes
 from fzn_bee.compiler.networks.tables import Grid, UnreadableError
 from fzn_bee.model.network import HIGHEST, Edge, Network
 from fzn_bee.model.records import Constraint, size_of, values_of
@@ -38,7 +40,7 @@ class Reading(NamedTuple):
 
 def read_network(scopes: Scopes, parts: Parts) -> Reading | None:
     """None if it is too large, or a term cannot be worked out."""
-    costs, constant, rules = parts
+    costs, constant, rules, sums = parts
     sizes = {x: size_of(scopes.domains[x]) for scope in (*costs, *rules) for x in scope}
     every = [*dict.fromkeys([*((x,) for x in sorted(sizes)), *costs, *rules])]
     shapes = [[sizes[x] for x in scope] for scope in every]
@@ -53,13 +55,14 @@ def read_network(scopes: Scopes, parts: Parts) -> Reading | None:
     if top > HIGHEST:
         return None
     numbers = {x: number for number, x in enumerate(sorted(sizes))}
-    network = Network([], [], top)
+    network = Network([], [], read_rows(scopes, sums, numbers), top)
     for scope, (_, table, allowed) in zip(every, tables, strict=True):
         table[~allowed] = top
         if len(scope) == 1:
             network.unary.append(table.tolist())
         elif scope and table.any():
             network.edges.append(Edge(numbers[scope[0]], numbers[scope[1]], table.tolist()))
+    network = network._replace(classes=value_classes(network))
     values = [values_of(scopes.domains[x]) for x in numbers]
     return Reading(network, constant, [*zip(numbers, values, strict=True)])
 

@@ -15,6 +15,9 @@ FEWEST_PAIRS = 6
 MOST_LEFT_OUT = 0.1
 """Wider constraints, for each such term. With more, the network's bound is seldom tight."""
 
+MOST_SUMS = 0.4
+"""Sums that become rows, likewise. Rows only rule out values, and raise no bound."""
+
 LONGEST_ALL_DIFFERENT = 50
 """A longer one is left out, and is not split into its pairs."""
 
@@ -34,6 +37,8 @@ class Parts(NamedTuple):
     terms: dict[Scope, list[Term]]
     constant: int
     rules: dict[Scope, list[Constraint]]
+    sums: list[Constraint]
+    """The wider constraints that are sums of terms on one decision each."""
 
 
 def sorted_by_scope(scopes: Scopes) -> Parts | None:
@@ -62,8 +67,8 @@ def sorted_by_scope(scopes: Scopes) -> Parts | None:
     constraints += [
         c for c in sums.values() if (on := scopes.of([c.defines])) and held.keys().isdisjoint(on)
     ]
-    rules = _rules(scopes, constraints, MOST_LEFT_OUT * pairs)
-    return None if rules is None else Parts(terms, constant, rules)
+    kept = _rules(scopes, constraints, pairs)
+    return None if kept is None else Parts(terms, constant, *kept)
 
 
 def _unfolded(scopes: Scopes) -> tuple[dict[int, int], int, dict[int, Constraint]] | None:
@@ -97,15 +102,25 @@ def _placed(
 
 
 def _rules(
-    scopes: Scopes, constraints: list[Constraint], most: float
-) -> dict[Scope, list[Constraint]] | None:
-    rules, left_out = defaultdict(list), 0
+    scopes: Scopes, constraints: list[Constraint], pairs: int
+) -> tuple[dict[Scope, list[Constraint]], list[Constraint]] | None:
+    rules, sums, left_out = defaultdict(list), [], 0
     for constraint in _pairwise(constraints):
         if (scope := scopes.of(signatures.scope(constraint))) is not None:
             rules[scope].append(constraint)
-        elif (left_out := left_out + 1) > most:
+        elif len(sums) < MOST_SUMS * pairs and _is_row(scopes, constraint):
+            sums.append(constraint)
+        elif (left_out := left_out + 1) > MOST_LEFT_OUT * pairs:
             return None
-    return rules
+    return rules, sums
+
+
+def _is_row(scopes: Scopes, constraint: Constraint) -> bool:
+    """Whether it is a sum in which only the total, if anything, follows from several decisions."""
+    if constraint.name not in ("int_lin_le", "int_lin_eq", "bee_bin_packing_load"):
+        return False
+    own = (scopes.of([x]) for x in constraint.args[1])
+    return sum(scope is None or len(scope) > 1 for scope in own) <= 1
 
 
 def _pairwise(constraints: list[Constraint]) -> Iterator[Constraint]:

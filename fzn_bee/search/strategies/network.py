@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class CostNetwork(Subproblem):
-    """It knows nothing of wider constraints, so those may keep its bound from closing."""
+    """The constraints that it leaves out may keep its bound from closing."""
 
     name = "cost-network"
 

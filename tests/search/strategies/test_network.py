@@ -18,7 +18,7 @@ from tests.wcsp.test_kernel import cost_of
 
 VALUES = (1, 2, 4)
 FORMS = ["lookup", "unlike", "distance", "product", "table", "excuse", "slack", "half"]
-RULES = ["none", "pairs", "all_different", "wide"]
+RULES = ["none", "pairs", "all_different", "sum", "count", "packing", "wide"]
 
 
 class Pairs(Sheet):
@@ -91,9 +91,23 @@ class Pairs(Sheet):
         if name == "all_different":
             self.post("bee_all_different", (x, y, z))
             return lambda *values: len({*values}) == 3
+        if name == "sum":
+            self.post("int_lin_eq", (1, -2, 1), (x, y, z), 1)
+            return lambda a, b, c: a - 2 * b + c == 1
+        if name == "count":
+            two = self.integer(2, 2)
+            hits = [self.define(0, 1, "int_eq_reif", lambda b, v=v: (v, two, b)) for v in (x, y, z)]
+            bits = [*map(self.bit, hits)]
+            self.define(1, 2, "int_lin_eq", lambda n: ((1, 1, 1, -1), (*bits, n), 0))
+            return lambda *values: 1 <= values.count(2) <= 2
+        if name == "packing":
+            loads = [self.integer(low, 4) for low in (1, 0, 0, 0)]
+            self.post("bee_bin_packing_load", loads, (x, y, z), (2, 2, 3), 1)
+            return lambda a, b, c: 1 in (a, b, c) and c not in (a, b)
         if name == "wide":
-            self.post("int_lin_eq", (1, 1, 1), (x, y, z), 7)
-            return lambda *values: sum(values) == 7
+            rows = [row for row in product(VALUES, repeat=3) if sum(row) == 7]
+            self.post("bee_table", (x, y, z), [value for row in rows for value in row])
+            return lambda *values: values in rows
         return lambda *_: True
 
     def costs(self):
@@ -137,7 +151,7 @@ def test_the_network_has_each_solution_at_its_least_cost(forms, rule):
 
 
 @pytest.mark.parametrize("rule", RULES)
-def test_it_proves_the_optimum_unless_a_constraint_is_wider(rule):
+def test_it_proves_the_optimum_unless_a_constraint_is_left_out(rule):
     closed = []
     for seed in range(12):
         sheet = Pairs(seed, FORMS, rule)
@@ -155,6 +169,7 @@ def test_it_proves_the_optimum_unless_a_constraint_is_wider(rule):
 def test_no_solution_of_a_random_model_costs_less_than_its_network_says(monkeypatch):
     monkeypatch.setattr(sorting, "FEWEST_PAIRS", 0)
     monkeypatch.setattr(sorting, "MOST_LEFT_OUT", float("nan"))  # no number is more
+    monkeypatch.setattr(sorting, "MOST_SUMS", 99)
     read = 0
     for seed in range(100):
         model = tiny_case(seed).model
@@ -176,7 +191,7 @@ def test_other_models_are_no_networks():
     sheet = Pairs(0, ["unlike"], "none")
     assert reading_of(sheet.whole)
     for triple in combinations(sheet.xs, 3):
-        sheet.post("int_lin_le", (1, 1, 1), triple, 9)
+        sheet.post("int_lin_ne", (1, 1, 1), triple, 9)
     assert not reading_of(sheet.model(objective=sheet.whole.objective, defines=sheet.defines))
     sheet = Pairs(0, ["unlike"], "none")
     largest = sheet.define(0, 9, "array_int_maximum", lambda z: (z, sheet.xs))
