@@ -200,6 +200,17 @@ def test_a_tree_with_a_telling_bound_claims_more_in_a_long_search(telling_gap, g
     assert (strategy.claim() > 0.4) == grows
 
 
+def test_a_bound_that_is_only_the_floor_is_not_tight():
+    costs = [("int_ne", 0, 1), ("int_ne", 1, 2), ("int_le", 0, 3)]
+    compilation = with_a_solution(model_of([((0, 3),)] * 4, costs, objective=3))
+    compilation.context.incumbent.upper = 1
+    strategy = BranchAndCut(compilation)
+    strategy.start()
+    lp = strategy.shared.lp
+    assert lp.target == lp.floor
+    assert not (lp.tight or lp.telling)
+
+
 def test_a_new_tree_claims_enough_to_end_if_it_is_small():
     thresholds = Relaxation(telling_gap=1.0, tight_gap=0.0, tight_weight=0.0, doublings=0.0)
     compilation = with_a_solution(

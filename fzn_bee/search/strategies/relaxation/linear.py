@@ -54,15 +54,21 @@ class LinearModel:
     def tight(self) -> bool:
         """Whether the relaxation accounts for most of what the best solution costs."""
         size = abs(self._incumbent.upper) // self._relaxation.unit
-        return self.gap <= self._settings.tight_gap * min(size, self.target - self.floor)
+        room = self.target - self.floor
+        return self._judged and self.gap <= self._settings.tight_gap * min(size, room)
 
     @property
     def telling(self) -> bool:
         """Whether its bound is well above the least cost in the box, however poor the best is."""
         room = self.target - self.floor
-        return self.gap <= self._settings.telling_gap * room or (
+        return (self._judged and self.gap <= self._settings.telling_gap * room) or (
             self._incumbent.best is None and self.tree.estimate > self.floor
         )
+
+    @property
+    def _judged(self) -> bool:
+        """When only the floor is wanted, any relaxation has no gap. Then the model's kind tells."""
+        return self.target > self.floor or self._compilation.structure.sums_dominate
 
     @property
     def best(self) -> Floats:
