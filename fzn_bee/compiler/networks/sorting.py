@@ -104,7 +104,7 @@ def _placed(
 def _rules(
     scopes: Scopes, constraints: list[Constraint], pairs: int
 ) -> tuple[dict[Scope, list[Constraint]], list[Constraint]] | None:
-    rules, sums, left_out = defaultdict(list), [], 0
+    rules, sums, left_out = defaultdict(list), list[Constraint](), 0
     for constraint in _pairwise(constraints):
         if (scope := scopes.of(signatures.scope(constraint))) is not None:
             rules[scope].append(constraint)
