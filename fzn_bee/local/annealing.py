@@ -79,10 +79,9 @@ class Annealing:
         self.walker = Walker(layout, seed, counters)
         self.states = States(layout, self.walker)
         self._first_round = FIRST_ROUND + STEPS_AN_INPUT * len(layout.movable)
-        self.slices = self._rounds()
-        """The search, which goes on for ever, and yields after each slice."""
 
-    def _rounds(self) -> Iterator[None]:
+    def rounds(self) -> Iterator[None]:
+        """Searches for ever, and yields after each slice."""
         walker = self.walker
         if self._layout.goals.amounts and not self.states.known:
             yield from self._first_fit()

@@ -145,7 +145,6 @@ class States:
         for variable, value in values.items():
             node, factor, offset = self._layout.views[variable]
             own = nodes[node] = (value - offset) // factor
-            node = graph.spares.get(node, node)
             if node in graph.domains:
                 if _within(graph.domains[node], own):
                     inputs[node] = own

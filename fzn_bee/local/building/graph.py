@@ -82,8 +82,6 @@ class Graph:
         """The inputs that an ordering or a goal sets."""
         self.relabelled: set[int] = set()
         """Those that are a table of such an input, as predecessors are beside successors."""
-        self.spares: dict[int, int] = {}
-        """For a node that is set case by case, the input that it follows where none applies."""
         self.penalties: dict[int, None] = {}
         self.indicators: dict[int, dict[int, int]] = {}
         """For a node and a value, the `COUNT` node that says whether it has that value."""

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate, chain
 
 from fzn_bee.local import operations as ops
-from fzn_bee.local.building import cases, chains, choices, costs, least_bounds, rows, sequences
+from fzn_bee.local.building import chains, choices, costs, least_bounds, rows, sequences
 from fzn_bee.local.building.arrangements import NOBODY, Arrangement, arrange
 from fzn_bee.local.building.disjunctions import recover_disjunctions
 from fzn_bee.local.building.graph import Graph, Tally, depths
@@ -35,9 +35,7 @@ def _reachable(sources: list[list[int]], roots: Iterable[int], known: set[int]) 
     return found
 
 
-def _recover(
-    translation: Translation, by_cases: bool
-) -> tuple[list[Arrangement], list[sequences.Succession]]:
+def _recover(translation: Translation) -> tuple[list[Arrangement], list[sequences.Succession]]:
     """Finds the model's structure, and derives the inputs that follow from others."""
     graph = translation.graph
     recover_disjunctions(graph)
@@ -45,7 +43,6 @@ def _recover(
     successions = sequences.add_predecessors(graph, translation.globals, translation.objective)
     notes = translation.globals.distinct
     notes = notes + choices.distinct_by_counts(graph) + choices.distinct_by_pairs(graph)
-    conditional = cases.find_cases(graph) if by_cases else []
     checks = rows.linearise(graph, {member for note in notes for member in note.members})
     arrangements = arrange(graph, notes, checks) if notes else []
     graph.reserved.discard(NOBODY)
@@ -56,19 +53,18 @@ def _recover(
     least_bounds.solve_equations(graph, checks)
     renamed = {node for v in translation.globals.precedence[1] for node in translation.values[v][0]}
     least_bounds.derive_bounds(graph, translation.objective, checks, along_arcs, renamed)
-    cases.derive_cases(graph, conditional, renamed)
     return arrangements, successions
 
 
 class Layout:
     """Arrays by node, unless they say otherwise. Raises `Unsupported`."""
 
-    def __init__(self, model: Model, relabel: bool, by_cases: bool = True) -> None:
+    def __init__(self, model: Model, relabel: bool) -> None:
         translation = Translation(model, relabel)
         self.graph = graph = translation.graph
         self.objective = translation.objective
         self.precedence = translation.globals.precedence
-        self.arrangements, self.successions = _recover(translation, by_cases)
+        self.arrangements, self.successions = _recover(translation)
         leaves = costs.objective_terms(graph, self.objective)
         prices = costs.value_costs(graph, leaves)
         set_ups = {s.members[0]: s.set_ups for s in self.successions if s.set_ups is not None}

@@ -22,7 +22,7 @@ def _quantities(graph: Graph, linear: Linear, indices: set[int]) -> list[int]:
     ]
 
 
-def literals_of(graph: Graph, linear: Linear) -> dict[int, Linear]:
+def _literals(graph: Graph, linear: Linear) -> dict[int, Linear]:
     """The literals that lower a sum by 1 each, by node; none unless all its terms are such."""
     if any(abs(c) != 1 or graph.low[n] or graph.high[n] != 1 for n, c in linear[0].items()):
         return {}
@@ -40,10 +40,9 @@ def _tests_index(graph: Graph, node: int, indices: set[int]) -> bool:
     return len(terms) == 1 and indices.issuperset(terms)
 
 
-def clause_of(graph: Graph, penalty: int) -> dict[int, Linear]:
-    """A penalty's literals, by node, if it is a clause."""
+def _clause(graph: Graph, penalty: int) -> dict[int, Linear]:
     if graph.operation[penalty] == ops.EXCESS and graph.high[penalty] == 1:
-        return literals_of(graph, graph.sum[penalty])
+        return _literals(graph, graph.sum[penalty])
     return {}
 
 
@@ -51,11 +50,11 @@ def _split_conjunctions(graph: Graph, indices: set[int]) -> None:
     """Turns `c -> (a /\\ b)` into a clause for each, where they compare quantities."""
     for penalty in list(graph.penalties):
         row = graph.sum[penalty]
-        for node in clause_of(graph, penalty):
+        for node in _clause(graph, penalty):
             inner = graph.sum[node]
             if graph.operation[node] != ops.AT_MOST_ZERO or row[0][node] > 0:
                 continue
-            parts = literals_of(graph, inner)
+            parts = _literals(graph, inner)
             if any(_compares(graph, n, indices) for n in parts) and not graph.bounds(inner)[0]:
                 graph.drop(penalty)
                 for part in parts.values():
@@ -80,7 +79,7 @@ def _rising(graph: Graph, linear: Linear, indices: set[int]) -> Linear | None:
 
 def _conditional(graph: Graph, penalty: int, nodes: list[int]) -> Linear | None:
     """The sum of a clause's other literals, if it has just one of the nodes."""
-    literals = clause_of(graph, penalty)
+    literals = _clause(graph, penalty)
     others = ((1, literal) for node, literal in literals.items() if node not in nodes)
     return combine(others) if len(nodes) == 1 else None
 
@@ -142,7 +141,7 @@ def linearise(graph: Graph, indices: set[int]) -> set[int]:
             if not all(map(graph.free, _quantities(graph, row, indices))):
                 equate(penalty, row, fixed(0))
             continue
-        nodes = [node for node in clause_of(graph, penalty) if _compares(graph, node, indices)]
+        nodes = [node for node in _clause(graph, penalty) if _compares(graph, node, indices)]
         if len(nodes) > 1:  # A test of one index, such as `next[i] > depots`, is the condition.
             nodes = [node for node in nodes if not _tests_index(graph, node, indices)]
         if nodes and (release := _conditional(graph, penalty, nodes)):
@@ -158,7 +157,7 @@ def linearise(graph: Graph, indices: set[int]) -> set[int]:
     for penalty in list(graph.penalties) if equated else ():
         pairs = {
             node: pair
-            for node in clause_of(graph, penalty)
+            for node in _clause(graph, penalty)
             if (pair := graph.indicated(node)) and pair[0] in equated
             if graph.sum[penalty][0][node] < 0
         }
