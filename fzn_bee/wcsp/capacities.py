@@ -1,4 +1,4 @@
-"""A network's rows: each drops the values whose load no longer fits, and adds to the bound."""
+"""A network's rows: each drops the values whose load no longer fits."""
 
 from fzn_bee.model.network import Row
 from fzn_bee.native import Words, cclass, cfunc, final, i64
