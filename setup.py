@@ -46,6 +46,7 @@ TYPED = (
     "compiler/passes/implications.py",
     "compiler/passes/loads.py",
     "compiler/passes/orderings.py",
+    "compiler/passes/pair_sums.py",
     "compiler/passes/polarity.py",
     "compiler/passes/precedences.py",
     "compiler/passes/recovery.py",

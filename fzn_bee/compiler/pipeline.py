@@ -10,6 +10,7 @@ from fzn_bee.compiler.passes import (
     implied,
     loads,
     orderings,
+    pair_sums,
     polarity,
     recovery,
     rectangles,
@@ -65,6 +66,7 @@ def simplified(
 def _simplify(model: Model, options: Options, limits: Restrictions, assumed: Assumed) -> Problem:
     p = _posted(model, options, limits, assumed)
     sharing.merge_duplicates(p)
+    pair_sums.share_pair_sums(p)
     recovery.recover_cliques(p)
     implied.post_remainders(p)
     _decompose(p)
