@@ -8,6 +8,7 @@ which hardly propagates, or far too many.
 from typing import Literal, NamedTuple
 
 from fzn_bee.compiler import budget
+from fzn_bee.compiler.objective import Bounding
 from fzn_bee.constraints.problem import Problem
 from fzn_bee.constraints.scheduling.resources import introduce_resources
 from fzn_bee.constraints.template import Template
@@ -49,8 +50,8 @@ class Mix(NamedTuple):
     """Whether propagators were wanted, and their compiled form is missing."""
 
 
-def choose(p: Problem, form: Form, objective: int = 0) -> Mix:
-    """The encoding of that form. `objective` is the clauses that an eager one would add later."""
+def choose(p: Problem, form: Form, objective: Bounding) -> Mix:
+    """The encoding of that form. An eager one adds the objective's clauses later."""
     options, tuning = p.options, p.options.tuning
     introduce_resources(p.templates)
     costs = {template: template.estimate(options) for template in p.templates}
@@ -58,17 +59,18 @@ def choose(p: Problem, form: Form, objective: int = 0) -> Mix:
         lazy = _delegated(p, costs, everything=form == "lazy")
         return _mixed(p, costs, lazy)._replace(uncompiled=not _compiled())
     clauses = sum(costs.values()) + budget.literal_clauses(p.roots, options)
-    burden = clauses + objective + tuning.binary_penalty * _binary_clauses(p, costs)
+    burden = clauses + objective.oversize + tuning.binary_penalty * _binary_clauses(p, costs)
     refusable = form == "limited" and ESTIMATE_ERROR * clauses > budget.clause_limit(options)
-    if form == "eager" or refusable or burden < tuning.mixing_clauses:
+    small = burden < tuning.mixing_clauses
+    if form == "eager" or refusable or (small and not (form == "auto" and objective.in_digits)):
         return Mix(*budget.fit(p, costs, p.roots))
     mixed = _mixed(p, costs, _delegated(p, costs, everything=False))
     better, close = (
         burden >= n * mixed.estimate for n in (tuning.mixing_saving, tuning.rival_saving)
     )
     if better and _compiled():
-        return mixed._replace(rival=Rival("eager", burden))
-    rival = Rival("mixed", mixed.estimate) if close and _compiled() else None
+        return mixed if small else mixed._replace(rival=Rival("eager", burden))
+    rival = Rival("mixed", mixed.estimate) if close and not small and _compiled() else None
     return Mix(*budget.fit(p, costs, p.roots), rival=rival, uncompiled=better)
 
 

@@ -102,16 +102,27 @@ def _definition(x: Int, equations: list[Equal]) -> Equal | None:
     return None
 
 
-def oversize(goal: Goal | None, tuning: Tuning) -> int:
-    """About the clauses that bound the cost, if they are so many that a propagator should."""
+class Bounding(NamedTuple):
+    """What speaks against bounding the cost by clauses."""
+
+    oversize: int = 0
+    """About how many that takes, if they are so many that a propagator should do it."""
+    in_digits: bool = False
+    """Whether some terms would enter as binary digits, which their bounds hardly set."""
+
+
+def bounding(goal: Goal | None, tuning: Tuning) -> Bounding:
+    """An estimate for the bound that a good solution sets."""
     if goal is None or not fits(goal.terms):
-        return 0
+        return Bounding()
     unit = gcd(*[coefficient for coefficient, _ in goal.terms])
     terms = [(coefficient // unit, x) for coefficient, x in goal.terms]
     least, greatest = extent(terms)
-    shapes = _in_digits(sums.shapes(terms), UNARY_VALUES)
-    clauses = watchdogs.estimate(shapes, (greatest - least) // USUAL_ROOM)
-    return clauses if clauses > tuning.lazy_objective else 0
+    shapes, room = sums.shapes(terms), (greatest - least) // USUAL_ROOM
+    clauses = watchdogs.estimate(_in_digits(shapes, UNARY_VALUES), room)
+    wide = len(shapes) > 2 and any(shape.size > UNARY_VALUES for shape in shapes)
+    in_digits = wide and watchdogs.estimate(shapes, room) > tuning.objective_clauses
+    return Bounding(clauses if clauses > tuning.lazy_objective else 0, in_digits)
 
 
 class _Sum(NamedTuple):

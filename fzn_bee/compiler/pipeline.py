@@ -3,7 +3,7 @@
 from fzn_bee.compiler.blueprint import Blueprint
 from fzn_bee.compiler.formula import Formula
 from fzn_bee.compiler.mixing import Form, choose
-from fzn_bee.compiler.objective import oversize, unfold
+from fzn_bee.compiler.objective import bounding, unfold
 from fzn_bee.compiler.passes import (
     assignments,
     implications,
@@ -49,7 +49,7 @@ def prepare(
     except RefutedError:
         return Blueprint(model, options, assumed)
     goal, definitions = polarity.relax(p, model, lambda uses: unfold(p, model, uses, searching))
-    mix = choose(p, form, oversize(goal, options.tuning) if form in ("auto", "limited") else 0)
+    mix = choose(p, form, bounding(goal if form in ("auto", "limited") else None, options.tuning))
     return Blueprint(model, mix.options, assumed, p, goal, definitions, *mix[1:])
 
 

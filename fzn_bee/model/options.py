@@ -40,7 +40,7 @@ class Tuning(NamedTuple):
     paired_boxes: int = 80
     """More boxes stay one constraint, for a propagator that needs no literal for each pair."""
     mixing_clauses: int = 100_000
-    """A formula of fewer clauses stays eager: the propagators would save too little."""
+    """A formula of fewer clauses stays eager, unless its cost would be bounded in binary digits."""
     binary_penalty: int = 20
     """For that choice, a clause among binary digits counts this many times more."""
     mixing_saving: float = 3.3

@@ -70,6 +70,21 @@ def test_a_very_large_objective_goes_to_a_propagator(terms, lazy):
     assert (lazy_templates(model) is not None) == lazy
 
 
+@pytest.mark.parametrize(("weights", "lazy"), [(range(1, 2), False), (range(20, 60), True)])
+def test_a_small_formula_is_mixed_if_its_cost_would_be_in_digits(weights, lazy):
+    count, random = 16, Random(0)
+    gaps = [("int_lin_le", (1, -1), (i, j), 40) for i, j in combinations(range(count), 2)]
+    factors = [random.choice(weights) for _ in range(count)]
+    model = model_of(
+        [((0, 150),)] * count + [((0, 150 * sum(factors)),)],
+        [*gaps, ("int_lin_eq", (*factors, -1), range(count + 1), 0)],
+        objective=count,
+        defines={len(gaps): count},
+    )
+    blueprint = Request(model, Options()).blueprint()
+    assert (blueprint.lazy is not None, blueprint.rival) == (lazy, None)
+
+
 def test_narrow_constraints_stay_clauses_in_a_mixed_formula():
     count = len(WIDE.variables)
     small = model_of([((0, 5),)] * 3, [("int_lin_le", (1, 2, 3), range(count, count + 3), 14)])
