@@ -15,7 +15,10 @@ Pair = tuple[int, int, int]
 
 
 def share_pair_sums(p: Problem) -> None:
-    """Equate the integers that name the same sum, and bound them by short inequalities on it."""
+    """Equate the integers that name the same sum, and bound them by short inequalities on it.
+
+    Only those of the same scale: an end that became a view of `due - end` would hide its shop.
+    """
     if not p.rules:
         return
     short = [t for t in p.living() if isinstance(t, Linear) and _is_short(p, t)]
@@ -23,15 +26,14 @@ def share_pair_sums(p: Problem) -> None:
     same: list[tuple[Int, Int]] = []
     for equation in short:
         if type(equation) is Equal and len(equation.terms) == 3:
-            own = {
-                pair: x.view(-sign * c, sign * equation.bound)
-                for pair, sign, ((c, x),) in _splits(equation.terms)
-            }
-            if known := next((pair for pair in own if pair in names), None):
-                equation.alive = False
-                same.append((names[known], own[known]))
-            else:
-                names.update(own)
+            for pair, sign, rest in _splits(equation.terms):
+                own = rest[0][1].view(-sign * rest[0][0], sign * equation.bound)
+                if pair not in names:
+                    names[pair] = own
+                elif names[pair].scale == own.scale:
+                    equation.alive = False
+                    same.append((names[pair], own))
+                    break
     for row in short if names else ():
         if type(row) is AtMost:
             for pair, sign, rest in _splits(row.terms):
